@@ -1,0 +1,125 @@
+"""One kernel, with all that it calls, as a self-contained object file."""
+
+import ctypes
+from typing import Any
+
+import llvmlite.binding as llvm
+from llvmlite import ir
+from numba import TypingError, types
+from numba.core import callconv
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
+
+from cspsolve.jit.backend.calls import Unoptimised, lowered
+from cspsolve.jit.backend.memory import WORD, WORD_POINTER
+from cspsolve.jit.backend.spans import Span, make_span
+from cspsolve.jit.backend.states import StateType, numba_type
+from cspsolve.jit.cache import FAULT_SYMBOL, MachineCode, target_machine
+from cspsolve.jit.kernel import Kernel
+
+
+def load_numba_runtime() -> None:
+    cpu_target.target_context.refresh()
+
+
+def compile_kernel(compiled: Kernel, symbol: str) -> MachineCode:
+    parameters = tuple(numba_type(kind) for kind in compiled.signature.parameters)
+    result = numba_type(compiled.signature.result)
+    with global_compiler_lock:
+        load_numba_runtime()
+        body = lowered(compiled, parameters)
+        returned = body.signature.return_type
+        if result != types.none and not isinstance(returned, types.Number | types.Boolean):
+            raise TypingError(
+                f"{compiled.label} must return {result} on every path, not {returned}"
+            )
+        module = llvm.parse_assembly(str(_entry_point(body, result, symbol)))
+        for library in _callers_first(body.library):
+            module.link_in(library._get_module_for_linking(), preserve=True)
+    _optimise(module, symbol)
+    return MachineCode(target_machine().emit_object(module), _needs_numba(module))
+
+
+def _machine_types(kind: Any) -> list[Any]:
+    if isinstance(kind, Span):
+        return [WORD] * (1 + kind.layout.ndim)
+    if isinstance(kind, StateType):
+        return [WORD_POINTER]
+    return [ir.DoubleType() if kind == types.float64 else WORD]
+
+
+def _entry_point(body: Any, result: Any, symbol: str) -> Any:
+    """A C function of machine words that calls `body` and sets aside any exception."""
+    context, signature = body.target_context, body.signature
+    module = context.create_module(symbol)
+    words = [word for kind in signature.args for word in _machine_types(kind)]
+    (returned,) = _machine_types(result)
+    function = ir.Function(module, ir.FunctionType(returned, words), symbol)
+    builder = ir.IRBuilder(function.append_basic_block())
+    incoming = iter(function.args)
+    arguments = []
+    for kind in signature.args:
+        parts = [next(incoming) for _ in _machine_types(kind)]
+        if isinstance(kind, Span):
+            parts = [make_span(context, builder, kind, *parts)]
+        elif isinstance(kind, StateType):
+            parts[0].attributes.dereferenceable = 8 * kind.state.slot_count
+            parts[0].attributes.align = 8
+        elif kind == types.boolean:
+            parts = [builder.icmp_signed("!=", parts[0], WORD(0))]
+        arguments += parts
+    status, value = context.call_internal_no_propagate(builder, body.fndesc, signature, arguments)
+    with builder.if_then(status.is_error, likely=False):
+        _set_aside(builder, builder.load(status.excinfoptr))
+        builder.ret(returned(0))
+    if result == types.none:
+        builder.ret(WORD(0))
+    else:
+        wide = types.float64 if result == types.float64 else types.int64
+        builder.ret(context.cast(builder, value, signature.return_type, wide))
+    return module
+
+
+def _set_aside(builder: Any, exception: Any) -> None:
+    fault = ir.GlobalVariable(builder.module, ir.ArrayType(WORD, 2), FAULT_SYMBOL)
+    pickled = builder.ptrtoint(builder.extract_value(exception, callconv.PICKLE_BUF_IDX), WORD)
+    length = builder.zext(builder.extract_value(exception, callconv.PICKLE_BUFSZ_IDX), WORD)
+    for position, word in enumerate((pickled, length)):
+        builder.store(word, builder.gep(fault, [WORD(0), WORD(position)]))
+
+
+def _callers_first(root: Any) -> list[Any]:
+    """The linker takes from a library only what is already referred to."""
+    callees_first: dict[Any, None] = {}
+
+    def visit(library: Any) -> None:
+        if library not in callees_first:
+            if isinstance(library, Unoptimised):  # Numba's own already hold what they call
+                for callee in library._linking_libraries:
+                    visit(callee)
+            callees_first[library] = None
+
+    visit(root)
+    return list(reversed(callees_first))
+
+
+def _optimise(module: Any, symbol: str) -> None:
+    for item in (*module.functions, *module.global_variables):
+        if not item.is_declaration and item.name != symbol and not item.name.startswith("llvm."):
+            item.linkage = "internal"
+    module.verify()
+    tuning = llvm.create_pipeline_tuning_options(speed_level=3)
+    tuning.loop_vectorization = tuning.slp_vectorization = True
+    tuning.loop_unrolling = tuning.loop_interleaving = False  # most of our loops are short
+    passes = llvm.create_pass_builder(target_machine(), tuning)
+    passes.getModulePassManager().run(module, passes)
+
+
+def _needs_numba(module: Any) -> bool:
+    process = ctypes.CDLL(None)
+    return any(
+        item.is_declaration
+        and not item.name.startswith(("llvm.", FAULT_SYMBOL))
+        and (item.name.startswith(("Py", "_Py")) or not hasattr(process, item.name))
+        for item in (*module.functions, *module.global_variables)
+    )

@@ -1,0 +1,152 @@
+"""Machine code on disk, compiled once per machine, and loaded into this process."""
+
+from __future__ import annotations
+
+import ctypes
+import hashlib
+import os
+import pickle
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+BOUNDS_CHECKED = os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0")
+FAULT_SYMBOL = "cspsolve_fault"
+
+_fault = (ctypes.c_int64 * 2)()  # the address and length of a kernel's pickled exception
+_addresses: dict[str, int] = {}
+
+
+class MachineCode(NamedTuple):
+    object_file: bytes
+    needs_numba: bool  # it calls Numba's run-time library, as `print` does
+
+
+class NotCompiled(Exception):
+    """A kernel was needed where compiling is forbidden. Its argument is the kernel's key."""
+
+
+@dataclass
+class Policy:
+    """What this process does about a kernel that is not in the cache."""
+
+    may_compile: bool = True
+    announce: Callable[[str], None] = lambda label: None
+    seconds_compiling: float = 0
+
+
+policy = Policy()
+
+
+def cpu_clock() -> float:
+    """This process's CPU seconds, without those spent compiling."""
+    return time.process_time() - policy.seconds_compiling
+
+
+def cache_home() -> Path:
+    if chosen := os.environ.get("CSPBENCH_CACHE"):
+        return Path(chosen)
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "cspbench"
+
+
+@cache
+def target_machine() -> Any:
+    import llvmlite.binding as llvm
+
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    return target.create_target_machine(
+        cpu=llvm.get_host_cpu_name(),
+        features=llvm.get_host_cpu_features().flatten(),
+        opt=3,
+        reloc="static" if target.name.startswith("x86") else "default",
+        codemodel="jitdefault",
+        jit=True,
+    )
+
+
+@cache
+def folder() -> Path:
+    """One folder for each kind of processor, since cluster nodes may share a home."""
+    import llvmlite
+    import llvmlite.binding as llvm
+
+    host = (llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten())
+    setting = repr((host, llvmlite.__version__, sys.version_info[:2], BOUNDS_CHECKED))
+    path = cache_home() / "kernels" / hashlib.sha256(setting.encode()).hexdigest()[:12]
+    path.mkdir(parents=True, exist_ok=True)
+    return path
+
+
+def keys() -> set[str]:
+    return {path.stem for path in folder().iterdir() if path.suffix == ".kernel"}
+
+
+@cache
+def _linker() -> Any:
+    import llvmlite.binding as llvm
+
+    llvm.add_symbol(FAULT_SYMBOL, ctypes.addressof(_fault))
+    return llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
+
+
+def load(key: str, compile_as: Callable[[str], MachineCode]) -> int:
+    """The address of the kernel named `key`, which is compiled first if need be."""
+    import llvmlite.binding as llvm
+
+    if key not in _addresses:
+        symbol = "kernel_" + hashlib.sha256(key.encode()).hexdigest()[:20]
+        path = folder() / f"{key}.kernel"
+        code = _read(path) or _compile_once(path, lambda: compile_as(symbol))
+        if code.needs_numba:
+            from cspsolve.jit.backend import load_numba_runtime
+
+            load_numba_runtime()
+        _linker().add_object_file(llvm.ObjectFileRef.from_data(code.object_file))
+        _linker().finalize_object()
+        _addresses[key] = _linker().get_function_address(symbol)
+    return _addresses[key]
+
+
+def _read(path: Path) -> MachineCode | None:
+    """A file that is missing or damaged counts as not compiled yet."""
+    try:
+        stored = path.read_bytes()
+    except FileNotFoundError:
+        return None
+    if stored[:32] != hashlib.sha256(stored[32:]).digest():
+        return None
+    return MachineCode(stored[33:], bool(stored[32]))
+
+
+def _compile_once(path: Path, compile_now: Callable[[], MachineCode]) -> MachineCode:
+    if not policy.may_compile:
+        raise NotCompiled(path.stem)
+    from filelock import FileLock
+
+    with FileLock(path.with_suffix(".lock")):
+        if code := _read(path):  # another process was quicker
+            return code
+        policy.announce(path.stem.rpartition("-")[0])
+        started = time.process_time()
+        code = compile_now()
+        policy.seconds_compiling += time.process_time() - started
+        body = bytes([code.needs_numba]) + code.object_file
+        draft = path.with_suffix(".draft")
+        draft.write_bytes(hashlib.sha256(body).digest() + body)
+        draft.replace(path)
+    return code
+
+
+def raise_if_a_kernel_did() -> None:
+    """Kernels called by address cannot unwind, so an exception waits here for Python."""
+    if _fault[0]:
+        pickled = ctypes.string_at(_fault[0], _fault[1])
+        _fault[0] = 0
+        kind, arguments = pickle.loads(pickled)[:2]
+        raise kind(*(arguments or ()))

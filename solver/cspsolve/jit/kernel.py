@@ -1,0 +1,151 @@
+"""Functions that Numba compiles on first use, callable from Python and from each other.
+
+Numba is imported only to compile. Cached machine code is loaded without it, which keeps
+start-up short and the process that runs are forked from small.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import inspect
+from collections.abc import Callable, Iterable
+from functools import cached_property, update_wrapper
+from types import FunctionType, MethodType
+from typing import Any, NamedTuple, TypeVar, cast, get_type_hints, overload
+
+from cspsolve.jit import cache
+from cspsolve.jit.arrays import LAYOUTS
+from cspsolve.jit.sources import fingerprint, remember_source
+from cspsolve.jit.state import State
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_RESULTS: dict[object, Any] = {
+    int: ctypes.c_int64,
+    bool: ctypes.c_bool,
+    float: ctypes.c_double,
+    type(None): None,
+}
+
+
+class Signature(NamedTuple):
+    parameters: tuple[Any, ...]
+    result: Any
+
+
+class Kernel:
+    def __init__(
+        self,
+        function: FunctionType,
+        inline: bool | None = None,
+        label: str | None = None,
+    ) -> None:
+        self.function = function
+        self.inline = inline
+        self.label = label or function.__qualname__
+        self.owner: type | None = None
+        self._for_subclass: dict[type, Kernel] = {}
+        update_wrapper(self, function)
+        remember_source(function.__globals__)
+        EVERY_KERNEL.append(self)
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.owner = owner
+
+    def __get__(self, state: State | None, owner: type) -> Any:
+        own = self if owner is self.owner else self._inherited_by(owner)
+        return own if state is None else MethodType(own, state)
+
+    def _inherited_by(self, owner: type) -> Kernel:
+        """A subclass gets its own machine code, since it may override what this method calls."""
+        if owner not in self._for_subclass:
+            label = f"{owner.__name__}.{self.function.__name__}"
+            self._for_subclass[owner] = Kernel(self.function, self.inline, label=label)
+            self._for_subclass[owner].owner = owner
+        return self._for_subclass[owner]
+
+    @cached_property
+    def signature(self) -> Signature:
+        """Needed only for a call from Python or by address. Other calls infer their types."""
+        hints = get_type_hints(self.function)
+        names = list(inspect.signature(self.function).parameters)
+        if self.owner:
+            hints[names[0]] = self.owner
+        return Signature(tuple(hints[name] for name in names), hints["return"])
+
+    @cached_property
+    def key(self) -> str:
+        """Names the machine code: it changes whenever anything compiled into it does."""
+        return f"{self.label}-{fingerprint(self.function, self.owner)}"
+
+    @cached_property
+    def address(self) -> int:
+        return cache.load(self.key, self._compile)
+
+    def _compile(self, symbol: str) -> cache.MachineCode:
+        from cspsolve.jit.backend import compile_kernel
+
+        return compile_kernel(self, symbol)
+
+    @cached_property
+    def _foreign_function(self) -> Callable[..., Any]:
+        words: list[Any] = []
+        for kind in self.signature.parameters:
+            width = 1 + LAYOUTS[kind].ndim if kind in LAYOUTS else 1
+            words += [ctypes.c_double if kind is float else ctypes.c_int64] * width
+        return ctypes.CFUNCTYPE(_RESULTS[self.signature.result], *words)(self.address)
+
+    def __call__(self, *arguments: Any) -> Any:
+        words: list[Any] = []
+        for kind, argument in zip(self.signature.parameters, arguments, strict=True):
+            if kind in LAYOUTS:
+                words += LAYOUTS[kind].words(argument, f"an argument of {self.label}")
+            else:
+                words.append(argument.address if isinstance(argument, State) else argument)
+        result = self._foreign_function(*words)
+        cache.raise_if_a_kernel_did()
+        return result
+
+    @property
+    def _numba_type_(self) -> Any:
+        from cspsolve.jit.backend import Callee
+
+        return Callee(self)
+
+
+EVERY_KERNEL: list[Kernel] = []
+
+
+@overload
+def kernel(function: Function, /) -> Function: ...
+@overload
+def kernel(*, inline: bool) -> Callable[[Function], Function]: ...
+def kernel(function: Any = None, /, *, inline: bool | None = None) -> Any:
+    """Mark a function, or a method of a `State`, as compiled. `inline` overrides LLVM's choice."""
+    if function is None:
+        return lambda function: Kernel(function, inline)
+    return Kernel(function)
+
+
+def address_of(compiled: Callable[..., Any]) -> int:
+    """Where a kernel's machine code is, for `native.call`."""
+    return cast(Kernel, compiled).address
+
+
+def states_and_heirs(root: type[State] = State) -> Iterable[type]:
+    for heir in root.__subclasses__():
+        yield heir
+        yield from states_and_heirs(heir)
+
+
+def load_cached_kernels() -> None:
+    """Load whatever has been compiled on this machine, so that a forked run finds it ready."""
+    for state in states_and_heirs():
+        for base in state.__mro__[1:]:
+            for inherited in vars(base).values():
+                if isinstance(inherited, Kernel):
+                    inherited.__get__(None, state)
+    cached = cache.keys()
+    for compiled in EVERY_KERNEL:
+        if compiled.key in cached:
+            _ = compiled.address, compiled._foreign_function

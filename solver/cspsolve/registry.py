@@ -1,0 +1,49 @@
+"""Algorithms by name. Defining a class with `name=` is all that it takes to add one."""
+
+import importlib
+import pkgutil
+from collections.abc import Iterator, Mapping
+from typing import TypeVar
+
+from cspsolve.errors import InputError
+
+Entry = TypeVar("Entry")
+
+
+class Registry(Mapping[str, Entry]):
+    """Holds what the modules of `package` register, and whatever plug-ins add."""
+
+    def __init__(self, kind: str, package: str) -> None:
+        self.kind = kind
+        self._package = package
+        self._discovered = False
+        self._entries: dict[str, Entry] = {}
+
+    def add(self, name: str, entry: Entry) -> None:
+        home = entry.__module__
+        if not home.startswith("cspsolve."):
+            self._discover()
+        taken = self._entries.get(name)
+        if name == "auto" or (taken and taken.__module__ != home):
+            raise InputError(f"there is already a {self.kind} named '{name}'. Choose another name.")
+        self._entries[name] = entry
+
+    def discard_module(self, module: str) -> None:
+        self._entries = {n: e for n, e in self._entries.items() if e.__module__ != module}
+
+    def _discover(self) -> dict[str, Entry]:
+        if not self._discovered:
+            self._discovered = True
+            folders = getattr(importlib.import_module(self._package), "__path__", ())
+            for module in pkgutil.iter_modules(folders):
+                importlib.import_module(f"{self._package}.{module.name}")
+        return self._entries
+
+    def __getitem__(self, name: str) -> Entry:
+        return self._discover()[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(sorted(self._discover()))
+
+    def __len__(self) -> int:
+        return len(self._discover())
