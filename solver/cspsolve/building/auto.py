@@ -1,0 +1,37 @@
+"""What `table = "auto"` and `binary = "auto"` pick. `docs/algorithms.md` has the measurements."""
+
+import math
+from collections.abc import Sequence
+
+from cspsolve.model.intension import Intension
+from cspsolve.model.problem import Values
+from cspsolve.relations.indexed import IndexedTable
+from cspsolve.relations.program import fits_machine_words
+from cspsolve.relations.row_masks import mask_words
+
+MOST_TABULATED = {2: 2**20}  # tuples, by arity
+MOST_TABULATED_OTHERWISE = 2**16
+WIDEST_VECTOR_DOMAIN = 256
+LARGEST_MATRIX = 2**24
+MASK_WORDS_A_CELL = 16
+
+
+def tabulates(source: Intension, domains: Sequence[Values]) -> bool:
+    limit = MOST_TABULATED.get(len(domains), MOST_TABULATED_OTHERWISE)
+    small = math.prod(map(len, domains)) <= limit
+    return small or not fits_machine_words(source.template, domains)
+
+
+def binary_algorithm(domains: Sequence[Values]) -> str | None:
+    """None where a bit matrix would be too large."""
+    first, second = map(len, domains)
+    if max(first, second) <= WIDEST_VECTOR_DOMAIN:
+        return "vector"
+    return "ac3bit" if first * second <= LARGEST_MATRIX else None
+
+
+def table_algorithm(table: IndexedTable) -> str:
+    masks_are_small = mask_words(table) <= min(MASK_WORDS_A_CELL * table.rows.size + 2**16, 2**26)
+    if table.positive:
+        return "ct" if masks_are_small or table.has_stars else "str2"
+    return "ct-n" if masks_are_small else "str-nic"

@@ -1,0 +1,74 @@
+"""Posts tables and expressions, with the algorithm that the options name or that `auto` picks."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cspsolve.building import auto
+from cspsolve.building.builder import Builder, post
+from cspsolve.building.forms import Reduced, Relational
+from cspsolve.engine.bits import words_for
+from cspsolve.jit import ints
+from cspsolve.model.intension import Intension
+from cspsolve.model.problem import Values
+from cspsolve.model.table import Table
+from cspsolve.propagators.evaluator import Evaluator
+from cspsolve.propagators.table import TABLE_ALGORITHMS
+from cspsolve.propagators.testers import ExpressionTester, TableTester
+from cspsolve.propagators.unary import Unary
+from cspsolve.relations.membership import Membership
+from cspsolve.relations.program import fits_machine_words
+
+
+@post.register(Table)
+@post.register(Intension)
+@post.register(Reduced)
+def post_relational(source: Relational, builder: Builder) -> None:
+    scope = list(dict.fromkeys(source.scope))
+    domains = [builder.domains[x] for x in scope]
+    binary, table = builder.options.binary, builder.options.table
+    if builder.in_decomposition:
+        binary = table = "auto"
+    if not scope and not isinstance(source, Reduced):
+        builder.contradictory |= not source.holds(())
+    elif builder.testing:
+        _post_tester(source, scope, domains, builder)
+    elif len(scope) == 2 and binary != "auto":
+        builder.add_binary(binary, scope[0], scope[1], builder.forms.matrices(source, domains))
+    elif table != "auto":
+        _post_table(table, source, scope, domains, builder)
+    elif len(scope) == 1:
+        _post_unary(source, scope[0], builder)
+    elif isinstance(source, Intension) and not auto.tabulates(source, domains):
+        sizes = [len(values) for values in domains]
+        builder.add(Evaluator(scope, sizes, builder.forms.program(source)))
+    elif len(scope) == 2 and (algorithm := auto.binary_algorithm(domains)):
+        builder.add_binary(algorithm, scope[0], scope[1], builder.forms.matrices(source, domains))
+    else:
+        algorithm = auto.table_algorithm(builder.forms.table(source, domains))
+        _post_table(algorithm, source, scope, domains, builder)
+
+
+def _post_table(
+    name: str, source: Relational, scope: Sequence[int], domains: Sequence[Values], builder: Builder
+) -> None:
+    algorithm = TABLE_ALGORITHMS[name]
+    table = builder.forms.table(source, domains, algorithm.positive)
+    builder.add(algorithm(scope, table if algorithm.takes_stars else table.without_stars()))
+
+
+def _post_unary(source: Relational, x: int, builder: Builder) -> None:
+    allowed = builder.forms.dense(source, [builder.domains[x]])
+    packed = np.zeros(8 * words_for(len(allowed)), np.uint8)
+    packed[: (len(allowed) + 7) >> 3] = np.packbits(allowed, bitorder="little")
+    builder.add(Unary(x, ints(packed.view(np.int64))))
+
+
+def _post_tester(
+    source: Relational, scope: Sequence[int], domains: Sequence[Values], builder: Builder
+) -> None:
+    if isinstance(source, Intension) and fits_machine_words(source.template, domains):
+        builder.add(ExpressionTester(scope, builder.forms.program(source)))
+    else:
+        table = builder.forms.table(source, domains).without_stars()
+        builder.add(TableTester(scope, table.derived(Membership)))

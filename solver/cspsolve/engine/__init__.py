@@ -1,0 +1,1 @@
+"""The compiled core: domains, the queue, counters and the propagation loop."""

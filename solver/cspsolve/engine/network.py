@@ -1,0 +1,143 @@
+"""Domains and propagators together, and the loop that brings them to a fixpoint."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cspsolve.engine.counters import Counters
+from cspsolve.engine.domains import Domains
+from cspsolve.engine.graph import Graph
+from cspsolve.engine.propagator import CONSISTENT, ENTAILED, NO_CULPRIT
+from cspsolve.engine.queue import Queue
+from cspsolve.engine.wiring import Wiring
+from cspsolve.jit import (
+    Int32s,
+    IntRows,
+    Ints,
+    ReversibleInts,
+    State,
+    filled,
+    int32s,
+    ints,
+    kernel,
+    offsets,
+)
+from cspsolve.jit.native import call
+from cspsolve.model.problem import Values
+
+CODE, STATE, PART, IDEMPOTENT, DEFERRED = range(5)
+RETIRED = 2**62  # later than any change
+
+
+class Network(State):
+    """`p` numbers the parts of `Wiring`. A part is due if a variable changed after it last ran."""
+
+    domains: Domains
+    counters: Counters
+    graph: Graph
+    parts: IntRows
+    ran_at: Ints
+    retirement: ReversibleInts  # `ran_at` again, for the one write that backtracking undoes
+    watches_start: Ints
+    watchers: Int32s
+    wake_sizes: Int32s
+    standing: Ints
+    deferred: Queue
+    culprit: int  # the constraint that failed last
+    contradictory: bool  # it has an empty domain, or a constraint that no values can satisfy
+
+    def __init__(self, declared: Sequence[Values], wiring: Wiring, counters: Counters) -> None:
+        self.domains = Domains(declared)
+        self.counters = counters
+        self.graph = Graph(len(declared), wiring.scopes)
+        self.propagators = wiring.propagators
+        self.parts = ints(wiring.parts).reshape(-1, 5)
+        self.ran_at = self.retirement = filled(len(wiring.parts), -1)
+        turns = 2 * ints(wiring.watched) + ints(wiring.late)[ints(wiring.watchers)]
+        by_variable = np.argsort(turns, kind="stable")
+        self.watches_start = offsets(np.bincount(ints(wiring.watched), minlength=len(declared)))
+        self.watchers = int32s(wiring.watchers)[by_variable]
+        self.wake_sizes = int32s(wiring.wake_sizes)[by_variable]
+        self.standing = ints(wiring.standing)
+        self.deferred = Queue(len(wiring.parts))
+        self.contradictory = not all(map(len, declared))
+        for state in (self, *self.propagators):
+            state.attach(self.domains.trail)
+
+    @property
+    def check_unit(self) -> str | None:
+        units = {type(propagator).check_unit for propagator in self.propagators} - {None}
+        return "mixed" if len(units) > 1 else next(iter(units), None)
+
+    def propagate_root(self) -> bool:
+        if self.contradictory:
+            return False
+        self.wake_all()
+        return self.propagate()
+
+    @kernel
+    def wake_all(self) -> None:
+        self.domains.clock += 1
+        for x in range(len(self.domains.sizes)):
+            self.domains.touch(x)
+
+    @kernel(inline=True)
+    def watches(self, x: int) -> range:
+        return range(self.watches_start[x], self.watches_start[x + 1])
+
+    @kernel(inline=True)
+    def is_due(self, watch: int, x: int) -> bool:
+        return (
+            self.domains.size(x) <= self.wake_sizes[watch]
+            and self.ran_at[self.watchers[watch]] < self.domains.changed_at[x]
+        )
+
+    @kernel(inline=True)
+    def run(self, p: int) -> bool:
+        domains, part = self.domains, self.parts[p]
+        before = domains.clock
+        domains.clock = before + 1
+        self.ran_at[p] = before + part[IDEMPOTENT]
+        outcome = call(part[CODE], part[STATE], domains, self.counters, part[PART])
+        domains.clock = before + 2
+        if outcome == CONSISTENT:
+            return True
+        if outcome == ENTAILED:
+            self.retirement[p] = RETIRED
+            return True
+        self.culprit = outcome
+        self.forget_changes()
+        return False
+
+    @kernel(inline=False)
+    def forget_changes(self) -> None:
+        self.domains.changed.clear()
+        self.deferred.clear()
+
+    @kernel
+    def run_standing(self) -> bool:
+        self.culprit = NO_CULPRIT
+        for p in self.standing:
+            if not self.run(p):
+                return False
+        return True
+
+    @kernel
+    def propagate(self) -> bool:
+        domains = self.domains
+        if not self.run_standing():
+            return False
+        while True:
+            while not domains.changed.is_empty():
+                x = domains.changed.pop_smallest(domains.sizes)
+                for watch in self.watches(x):
+                    if self.is_due(watch, x):
+                        p = self.watchers[watch]
+                        if self.parts[p, DEFERRED]:
+                            self.deferred.push(p)
+                        elif not self.run(p):
+                            return False
+            if self.deferred.is_empty():
+                return True
+            if not self.run(self.deferred.pop()):
+                return False

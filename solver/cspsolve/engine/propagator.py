@@ -1,0 +1,61 @@
+"""What the engine asks of a filtering algorithm."""
+
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import ClassVar
+
+from cspsolve.engine.counters import Counters
+from cspsolve.engine.domains import Domains
+from cspsolve.jit import Ints, State, ints, kernel
+
+# What `run` returns, unless it fails: then it returns the constraint to blame.
+NO_CULPRIT = -1
+CONSISTENT = -2
+ENTAILED = -3
+
+ANY_SIZE = 2**31 - 1
+
+
+class Promise(IntEnum):
+    """What holds when propagation ends. No propagator may remove a value of a solution."""
+
+    CHECK = 0  # if all its variables are fixed, the constraint holds
+    BOUNDS = 1  # each smallest and largest value has a support within the others' bounds
+    GAC = 2  # every value has a support
+
+
+class Propagator(State):
+    """Build your state in `__init__`, and filter in a `@kernel` named `propagate`.
+
+    A call may follow any number of changes to any variables, and the first may come in the
+    middle of a search. Keep whatever backtracking must restore in reversible fields.
+    """
+
+    promise: ClassVar[Promise] = Promise.GAC
+    check_unit: ClassVar[str | None] = None  # what it adds to `counters.checks`, if anything
+    idempotent: ClassVar[bool] = True  # its own pruning gives it no reason to run again
+    deferred: ClassVar[bool] = False  # it is costly, so it waits until the others are done
+
+    scope: Ints
+    entailed: bool  # set it to be left alone for the rest of the branch
+    constraint: int
+
+    def __init__(self, scope: Sequence[int]) -> None:
+        self.scope = ints(scope)
+
+    def wake_sizes(self) -> Sequence[int]:
+        """For each variable of the scope, the largest domain size at which a change matters."""
+        return [ANY_SIZE] * len(self.scope)
+
+    def propagate(self, domains: Domains, counters: Counters) -> bool:
+        """Prune the domains. Return False on a contradiction."""
+        raise NotImplementedError
+
+    @kernel
+    def run(self, domains: Domains, counters: Counters, part: int) -> int:
+        """The engine's entry. One state that serves many constraints tells them apart by `part`."""
+        counters.revisions += 1
+        self.entailed = False
+        if not self.propagate(domains, counters):
+            return self.constraint
+        return ENTAILED if self.entailed else CONSISTENT

@@ -1,0 +1,53 @@
+"""The list of propagators and what wakes each, from which a `Network` is made."""
+
+from collections.abc import Iterable, Sequence
+
+from cspsolve.engine.propagator import Propagator
+from cspsolve.jit import address_of
+
+
+class Wiring:
+    def __init__(self) -> None:
+        self.scopes: list[Sequence[int]] = []
+        self.propagators: list[Propagator] = []
+        self.parts: list[tuple[int, int, int, bool, bool]] = []
+        self.late: list[bool] = []
+        self.watched: list[int] = []
+        self.watchers: list[int] = []
+        self.wake_sizes: list[int] = []
+        self.standing: list[int] = []
+        """Parts that run after every branch, because more than domains decides their outcome."""
+
+    def add_constraint(self, scope: Sequence[int]) -> int:
+        """Number a constraint, over distinct variables, so that it can count in degrees."""
+        self.scopes.append(scope)
+        return len(self.scopes) - 1
+
+    def add(self, propagator: Propagator) -> int:
+        """Add a propagator that is one constraint and watches all of its scope."""
+        scope = list(map(int, propagator.scope))
+        propagator.constraint = self.add_constraint(list(dict.fromkeys(scope)))
+        return self.add_part(propagator, 0, scope, propagator.wake_sizes())
+
+    def add_part(
+        self,
+        propagator: Propagator,
+        part: int,
+        watched: Sequence[int],
+        wake_sizes: Iterable[int],
+        first: bool = False,
+    ) -> int:
+        """Have `propagator.run(..., part)` called when one of `watched` changes.
+
+        Parts wake in the order they were added, but those that ask to go `first` before the rest.
+        """
+        kind, number = type(propagator), len(self.parts)
+        if not self.propagators or self.propagators[-1] is not propagator:
+            self.propagators.append(propagator)
+        code = address_of(kind.run)
+        self.parts.append((code, propagator.address, part, kind.idempotent, kind.deferred))
+        self.watched += watched
+        self.watchers += [number] * len(watched)
+        self.wake_sizes += wake_sizes
+        self.late.append(not first)
+        return number

@@ -1,0 +1,1 @@
+"""Families of instances, made from parameters."""

@@ -1,0 +1,173 @@
+"""nACBA (Yuan et al., 2008): semi-joins between constraints that share variables."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from cspsolve.building.forms import Forms, Reduced
+from cspsolve.engine.counters import Counters
+from cspsolve.engine.queue import Queue
+from cspsolve.jit import Int32s, Ints, State, Vector, int32s, ints, kernel, offsets, zeros
+from cspsolve.model.intension import Intension
+from cspsolve.model.problem import Constraint
+from cspsolve.model.table import Table
+from cspsolve.relations.indexed import IndexedTable
+from cspsolve.run import Run
+
+
+def reduce_tables(run: Run, forms: Forms) -> list[Constraint | Reduced]:
+    """The problem's constraints, with tables and expressions cut to their joinable tuples."""
+    constraints: list[Constraint | Reduced] = list(run.problem.constraints)
+    domains = [forms.intern(variable.values) for variable in run.problem.variables]
+    joined: dict[int, Reduced] = {}
+    for number, source in enumerate(constraints):
+        if isinstance(source, Table | Intension) and source.scope and all(map(len, domains)):
+            scope = tuple(dict.fromkeys(source.scope))
+            table = forms.table(source, [domains[x] for x in scope], positive=True)
+            joined[number] = Reduced(scope, table.without_stars())
+    run.enter("preprocess")
+    run.count("tuples_removed", check_unit="tuple")
+    joins = SemiJoins(list(joined.values()))
+    joins.reach_fixpoint(run.counters)
+    for c, (number, (scope, table)) in enumerate(joined.items()):
+        if joins.live[c] < len(table.rows):
+            table = IndexedTable(joins.rows_left(c), table.sizes, positive=True)
+        constraints[number] = Reduced(scope, table)
+    return constraints
+
+
+def _overlaps(scopes: Sequence[Sequence[int]]) -> dict[tuple[int, ...], list[int]]:
+    """For each set of variables that is the overlap of two scopes, the scopes that overlap so."""
+    holders: defaultdict[tuple[int, ...], list[int]] = defaultdict(list)
+    for c, scope in enumerate(scopes):
+        for part in (*combinations(scope, 1), *combinations(sorted(scope), 2)):
+            holders[part].append(c)
+    overlaps: dict[tuple[int, ...], set[int]]
+    overlaps = {part: set(held) for part, held in holders.items() if len(part) == 1}
+    sets = [frozenset(scope) for scope in scopes]
+    pairs = {pair for part, held in holders.items() if part[1:] for pair in combinations(held, 2)}
+    for first, second in sorted(pairs):
+        shared = tuple(sorted(sets[first] & sets[second]))
+        overlaps.setdefault(shared, set()).update((first, second))
+    return {shared: sorted(held) for shared, held in overlaps.items() if len(held) > 1}
+
+
+class SemiJoins(State):
+    """All the semi-joins on one overlap are done together, by one hash table.
+
+    A member is one table's place in one overlap's group.
+    """
+
+    cells: Int32s
+    cells_start: Ints
+    arities: Ints
+    live: Ints
+    members_start: Ints
+    member_table: Ints
+    columns_start: Ints
+    columns: Ints
+    groups_start: Ints
+    groups: Ints
+    waiting: Queue
+    keys: Ints  # hash slots: 1 + a row of the group's first table
+    votes: Ints  # how many of the group's tables, in order, have that key
+    survivors: Ints
+
+    def __init__(self, constraints: Sequence[Reduced]) -> None:
+        tables = [table for _, table in constraints]
+        overlaps = _overlaps([scope for scope, _ in constraints])
+        members = [(g, c, xs) for g, (xs, held) in enumerate(overlaps.items()) for c in held]
+        self.cells = int32s(np.concatenate([zeros(0, np.int32), *(t.rows.ravel() for t in tables)]))
+        self.cells_start = offsets([table.rows.size for table in tables])
+        self.arities = ints([table.arity for table in tables])
+        self.live = live = ints([len(table.rows) for table in tables])
+        self.members_start = offsets([len(held) for held in overlaps.values()])
+        self.member_table = member_table = ints([c for _, c, _ in members])
+        self.columns_start = offsets([len(xs) for _, _, xs in members])
+        self.columns = ints([constraints[c].scope.index(x) for _, c, xs in members for x in xs])
+        self.groups_start = offsets(np.bincount(member_table, minlength=len(tables)))
+        self.groups = ints([g for g, _, _ in members])[np.argsort(member_table, kind="stable")]
+        self.waiting = Queue(len(overlaps))
+        self.keys, self.votes = (zeros(4 * live.max(initial=0) + 2) for _ in range(2))
+        self.survivors = zeros(live.max(initial=0))
+
+    def rows_left(self, c: int) -> np.ndarray:
+        cells = np.asarray(self.cells[self.cells_start[c] :])
+        return cells[: self.live[c] * self.arities[c]].reshape(-1, self.arities[c])
+
+    @kernel(inline=True)
+    def row(self, c: int, t: int) -> Vector[int]:
+        at = self.cells_start[c] + t * self.arities[c]
+        return self.cells[at : at + self.arities[c]]
+
+    @kernel(inline=True)
+    def shared_columns(self, member: int) -> Vector[int]:
+        return self.columns[self.columns_start[member] : self.columns_start[member + 1]]
+
+    @kernel
+    def reach_fixpoint(self, counters: Counters) -> None:
+        """Stops at the first empty table, which propagation will then find."""
+        for g in range(len(self.members_start) - 1):
+            self.waiting.push(g)
+        while not self.waiting.is_empty():
+            if not self.join(self.waiting.pop(), counters):
+                return
+
+    @kernel
+    def join(self, g: int, counters: Counters) -> bool:
+        first, stop = self.members_start[g], self.members_start[g + 1]
+        slots = 2
+        while slots < 2 * self.live[self.member_table[first]]:
+            slots *= 2
+        self.keys[:slots] = 0
+        self.votes[:slots] = 0
+        for member in range(first, stop):
+            for t in range(self.live[self.member_table[member]]):
+                slot = self.find_slot(first, member, t, slots)
+                if self.votes[slot] == member - first:
+                    self.votes[slot] += 1
+                    if member == first:
+                        self.keys[slot] = t + 1
+        for member in range(stop - 1, first - 1, -1):  # the keys point into the first table
+            self.filter(g, member, slots, counters)
+            if self.live[self.member_table[member]] == 0:
+                return False
+        return True
+
+    @kernel
+    def filter(self, g: int, member: int, slots: int, counters: Counters) -> None:
+        first, stop = self.members_start[g], self.members_start[g + 1]
+        c, kept = self.member_table[member], 0
+        survivors = self.survivors[: self.live[c]]
+        counters.checks += len(survivors)
+        for t in range(len(survivors)):
+            survivors[kept] = t
+            kept += self.votes[self.find_slot(first, member, t, slots)] == stop - first
+        if kept < self.live[c]:
+            for place in range(kept):
+                for i in range(self.arities[c]):
+                    self.row(c, place)[i] = self.row(c, survivors[place])[i]
+            counters.tuples_removed += self.live[c] - kept
+            self.live[c] = kept
+            for other in self.groups[self.groups_start[c] : self.groups_start[c + 1]]:
+                if other != g:
+                    self.waiting.push(other)
+
+    @kernel
+    def find_slot(self, first: int, member: int, t: int, slots: int) -> int:
+        """Where row t's values on the overlap are in the hash table, or else an empty slot."""
+        row, columns = self.row(self.member_table[member], t), self.shared_columns(member)
+        key_columns, digest = self.shared_columns(first), 0
+        for i in columns:
+            digest = (digest + row[i]) * 0x61C8864680B583EB
+        slot = (digest >> 32) & (slots - 1)
+        while self.keys[slot] != 0:
+            key, k = self.row(self.member_table[first], self.keys[slot] - 1), 0
+            while k < len(columns) and key[key_columns[k]] == row[columns[k]]:
+                k += 1
+            if k == len(columns):
+                break
+            slot = (slot + 1) & (slots - 1)
+        return slot

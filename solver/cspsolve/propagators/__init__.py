@@ -1,0 +1,1 @@
+"""Filtering algorithms, one a file."""

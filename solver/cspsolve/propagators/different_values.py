@@ -1,0 +1,38 @@
+from collections.abc import Sequence
+
+from cspsolve.engine.counters import Counters
+from cspsolve.engine.domains import Domains
+from cspsolve.engine.propagator import Promise, Propagator
+from cspsolve.engine.sparse_set import SparseSet
+from cspsolve.jit import kernel
+
+
+class DifferentValues(Propagator):
+    """allDifferent, as strong as its binary inequalities: a fixed value leaves the others."""
+
+    promise = Promise.CHECK
+
+    pending: SparseSet  # the positions whose value has not been taken from the others
+
+    def __init__(self, scope: Sequence[int]) -> None:
+        super().__init__(scope)
+        self.pending = SparseSet(len(scope))
+
+    def wake_sizes(self) -> Sequence[int]:
+        return [1] * len(self.scope)
+
+    @kernel
+    def propagate(self, domains: Domains, counters: Counters) -> bool:
+        pending, k = self.pending, 0
+        while k < pending.size:
+            x = self.scope[pending.items[k]]
+            if not domains.is_fixed(x):
+                k += 1
+                continue
+            pending.remove(pending.items[k])
+            v = domains.min(x)
+            for i in pending.items[: pending.size]:
+                if not domains.remove_value(self.scope[i], v):
+                    return False
+            k = 0
+        return True

@@ -1,0 +1,32 @@
+from collections.abc import Sequence
+
+from cspsolve.engine.counters import Counters
+from cspsolve.engine.domains import Domains
+from cspsolve.jit import kernel
+from cspsolve.propagators.seeking import SupportSeeker
+from cspsolve.propagators.table import TablePropagator
+from cspsolve.relations.indexed import IndexedTable
+from cspsolve.relations.membership import Membership
+
+
+class GacValid(SupportSeeker, TablePropagator, name="gac-valid"):
+    """Walks valid tuples until the table allows one (Bessiere and Régin, 1997)."""
+
+    positive = None
+
+    table: Membership
+
+    def __init__(self, scope: Sequence[int], table: IndexedTable) -> None:
+        super().__init__(scope, table)
+        self.prepare(table.sizes)
+        self.table = table.derived(Membership)
+
+    @kernel
+    def seek(self, i: int, a: int, domains: Domains, counters: Counters) -> bool:
+        self.first_valid(i, a, domains)
+        while True:
+            counters.checks += 1
+            if self.table.allows(self.candidate):
+                return True
+            if not self.next_valid(i, domains):
+                return False

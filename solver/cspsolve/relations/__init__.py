@@ -1,0 +1,1 @@
+"""Constraints in the shapes that propagators read: index tables, bit matrices, programs."""

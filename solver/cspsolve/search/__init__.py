@@ -1,0 +1,1 @@
+"""Tree search: branching, variable and value orders, restarts."""

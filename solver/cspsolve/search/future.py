@@ -1,0 +1,23 @@
+"""The variables that are still to be branched on."""
+
+from cspsolve.engine.domains import Domains
+from cspsolve.engine.sparse_set import SparseSet
+from cspsolve.jit import Vector, kernel
+
+
+class Future(SparseSet):
+    """Under `mac` these are the unfixed variables; under `fc` and `bt`, the unassigned ones."""
+
+    @kernel(inline=True)
+    def variables(self) -> Vector[int]:
+        return self.items[: self.size]
+
+    @kernel(inline=True)
+    def drop_fixed(self, domains: Domains) -> None:
+        size = self.size
+        for k in range(size - 1, -1, -1):
+            if domains.is_fixed(self.items[k]):
+                size -= 1
+                self.move(self.items[k], size)
+        if size != self.size:
+            self.size = size

@@ -1,0 +1,37 @@
+"""Every registered table and binary algorithm goes through the brute-force harness."""
+
+import random
+
+import pytest
+
+from cspsolve.checking.cases import random_table_problem, random_variables
+from cspsolve.checking.harness import Case, exercise
+from cspsolve.engine.propagator import Promise
+from cspsolve.model.all_different import AllDifferent
+from cspsolve.options import OPTIONS, Options
+
+
+@pytest.mark.parametrize("table", OPTIONS["table"].values)
+def test_table_algorithm_enforces_gac(table):
+    rng = random.Random(table)
+    for _ in range(120):
+        case = Case(random_table_problem(rng), Options(table=table), Promise.GAC)
+        assert exercise(case, rng) is None
+
+
+@pytest.mark.parametrize("binary", OPTIONS["binary"].values)
+def test_binary_algorithm_enforces_ac(binary):
+    rng = random.Random(binary)
+    for _ in range(120):
+        case = Case(random_table_problem(rng, arity=2), Options(binary=binary), Promise.GAC)
+        assert exercise(case, rng) is None
+
+
+def test_all_different_keeps_its_promise():
+    rng = random.Random(0)
+    for _ in range(100):
+        count = rng.randint(2, 5)
+        problem = random_variables(rng, count)
+        repeated = [0] * (rng.random() < 0.1)
+        problem.constraints.append(AllDifferent((*range(count), *repeated)))
+        assert exercise(Case(problem), rng) is None

@@ -1,0 +1,28 @@
+"""What many tests need."""
+
+import csv
+import os
+import tomllib
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+
+
+def rows_of(path):
+    with path.open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def preset(name):
+    options = tomllib.loads((ROOT / "catalog" / "presets.toml").read_text())[name]
+    return {key: value for key, value in options.items() if key != "about"}
+
+
+def corpus():
+    """The folder of public instances, which is not part of this repository."""
+    if not os.environ.get("CSPBENCH_CORPUS"):
+        pytest.skip("set CSPBENCH_CORPUS to a folder of instances with a manifest.csv")
+    return Path(os.environ["CSPBENCH_CORPUS"])
