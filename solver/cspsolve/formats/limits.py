@@ -1,0 +1,16 @@
+"""How large an instance may be. `docs/formats.md` lists these limits."""
+
+from cspsolve.errors import Unsupported
+
+MOST_BYTES = 2**30  # once unpacked
+MOST_LAYERS = 4  # of compression
+DEEPEST = 200  # nesting, of elements and of expressions
+MOST_VARIABLES = 2**22
+MOST_VALUES = 2**24  # in one domain
+MOST_VALUES_IN_ALL = 2**28
+
+
+def check_limit(count: int, limit: int, what: str) -> None:
+    """Call it before making what was counted, so that a refusal costs no memory."""
+    if count > limit:
+        raise Unsupported(f"{count:,} {what} are past the limit of {limit:,}")
