@@ -6,24 +6,26 @@ import dataclasses
 import hashlib
 import math
 import typing
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
 from cspsolve.errors import InputError, did_you_mean
-from cspsolve.model.problem import Problem
+from cspsolve.model.expression import Expression
+from cspsolve.model.intension import Intension
+from cspsolve.model.problem import Problem, domain
 from cspsolve.registry import Registry
 
-Parameter = int | float | bool | str
+Parameter = int | float | bool
 GENERATORS: Registry[type[Generator]] = Registry("generator", "cspsolve.generators")
 
-_KINDS = {int: "a whole number", float: "a finite number", bool: "true or false", str: "text"}
+_KINDS = {int: "a whole number", float: "a finite number", bool: "true or false"}
 
 
 def parameter(help: str, default: Any = dataclasses.MISSING, **limits: Any) -> Any:
-    """Declare a field. `limits` may give `least`, `most` or `choices`."""
+    """Declare a field. `limits` may give `least` and `most`."""
     return dataclasses.field(default=default, metadata={"help": help, **limits})
 
 
@@ -50,8 +52,19 @@ class Generator:
 
     def generate(self, seed: int = 0) -> Problem:
         """The same on every machine: NumPy has frozen what `RandomState` returns."""
+        if type(seed) is not int or seed < 0:
+            raise InputError(f"seed must be a whole number of at least 0, not {seed!r}")
         digest = hashlib.sha256(repr((self.name, sorted(self.parameters.items()), seed)).encode())
         return self.build(np.random.RandomState(np.frombuffer(digest.digest(), "<u4")))
+
+
+def add_variables(problem: Problem, prefix: str, count: int, values: range) -> list[int]:
+    shared = domain(values)
+    return [problem.add_variable(f"{prefix}{k}", shared) for k in range(count)]
+
+
+def add_each(problem: Problem, template: Expression, scopes: Iterable[Iterable[int]]) -> None:
+    problem.constraints += [Intension(tuple(scope), template) for scope in scopes]
 
 
 def make_generator(name: object, parameters: Mapping[str, object]) -> Generator:
@@ -75,14 +88,11 @@ def make_generator(name: object, parameters: Mapping[str, object]) -> Generator:
 def _check(field: dataclasses.Field[Any], hint: Any, value: Any) -> Any:
     kind = next(iter(typing.get_args(hint)), hint)
     if kind is float and type(value) is int:
-        value = float(value)
+        value = float(value) if abs(value) < 2**1023 else math.inf
     if type(value) is not kind or (kind is float and not math.isfinite(value)):
         raise InputError(f"{field.name} must be {_KINDS[kind]}, not {value!r}")
+    value = value + 0.0 if kind is float else value  # or -0.0 would draw another instance
     limits = field.metadata
-    if "choices" in limits and value not in limits["choices"]:
-        raise InputError(
-            f"{field.name} has no value {value!r}. {did_you_mean(value, limits['choices'])}"
-        )
     if "least" in limits and value < limits["least"]:
         raise InputError(f"{field.name} must be at least {limits['least']}, not {value}")
     if "most" in limits and value > limits["most"]:

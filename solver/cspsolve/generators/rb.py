@@ -1,21 +1,14 @@
 import math
 from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
 
 from cspsolve.errors import InputError
-from cspsolve.generators.generator import Generator, parameter
-from cspsolve.generators.sampling import distinct_scopes, distinct_tuples
-from cspsolve.model.problem import Problem, domain
-from cspsolve.model.table import Relation, Table
-
-MOST_CELLS = 2**30
-
-
-def share_of(share: float, total: int) -> int:
-    """Rounded half up, from the decimal that the user wrote."""
-    return math.floor(Fraction(str(share)) * total + Fraction(1, 2))
+from cspsolve.generators.generator import Generator, add_variables, parameter
+from cspsolve.generators.limits import figure, refuse_above
+from cspsolve.generators.sampling import distinct_scopes, random_relation, share_of
+from cspsolve.model.problem import Problem
+from cspsolve.model.table import Table
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,20 +31,20 @@ class ModelRb(Generator, name="rb"):
         scopes, tuples = math.comb(self.variables, self.arity), self.domain**self.arity
         if self.arity > self.variables or self.constraint_count > scopes:
             raise InputError(
-                f"{self.variables} variables have only {scopes:,} scopes of arity {self.arity}. "
-                "Ask for fewer constraints or more variables"
+                f"{self.variables} variables have only {figure(scopes)} scopes of arity "
+                f"{self.arity}. Ask for fewer constraints or more variables"
             )
         if self.conflict_count > tuples - self.forced:
             raise InputError(
-                f"a constraint can forbid at most {tuples - self.forced:,} tuples here, "
-                f"not {self.conflict_count:,}. Ask for fewer"
+                f"a constraint can forbid at most {figure(tuples - self.forced)} tuples here, "
+                f"not {figure(self.conflict_count)}. Ask for fewer"
             )
-        listed = min(self.conflict_count, tuples - self.conflict_count)
-        if self.constraint_count * (listed + 64) * self.arity > MOST_CELLS:
-            raise InputError(
-                f"{self.constraint_count:,} tables of {listed:,} tuples pass the limit of "
-                f"{MOST_CELLS:,} values in all. Ask for a smaller instance"
-            )
+        refuse_above(self.constraint_count, self.variables * self.domain, self.table_values)
+
+    @property
+    def table_values(self) -> int:
+        listed = min(self.conflict_count, self.domain**self.arity - self.conflict_count)
+        return self.constraint_count * (listed + 1) * self.arity
 
     @property
     def constraint_count(self) -> int:
@@ -66,23 +59,11 @@ class ModelRb(Generator, name="rb"):
         return share_of(self.tightness, self.domain**self.arity)
 
     def build(self, rng: np.random.RandomState) -> Problem:
-        problem, values = Problem(), domain(range(self.domain))
-        for x in range(self.variables):
-            problem.add_variable(f"x{x}", values)
+        problem = Problem()
+        add_variables(problem, "x", self.variables, range(self.domain))
         planted = rng.randint(0, self.domain, self.variables, dtype=np.int64)
         for scope in distinct_scopes(rng, self.variables, self.arity, self.constraint_count):
             solution = planted[list(scope)] if self.forced else None
-            problem.constraints.append(Table(scope, self.relation(rng, solution)))
+            relation = random_relation(rng, self.domain, self.arity, self.conflict_count, solution)
+            problem.constraints.append(Table(scope, relation))
         return problem
-
-    def relation(self, rng: np.random.RandomState, solution: np.ndarray | None) -> Relation:
-        """Lists the conflicts or the supports, whichever are fewer."""
-        supports = self.domain**self.arity - self.conflict_count
-        if self.conflict_count <= supports:
-            rows = distinct_tuples(rng, self.domain, self.arity, self.conflict_count, solution)
-            return Relation(rows, positive=False)
-        rows = distinct_tuples(rng, self.domain, self.arity, supports - self.forced, solution)
-        if solution is not None:
-            rows = np.vstack([rows, solution], dtype=np.int32, casting="unsafe")
-            rows = rows[np.lexsort(rows.T[::-1])]  # or its place would give it away
-        return Relation(rows, positive=True)

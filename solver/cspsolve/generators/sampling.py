@@ -2,11 +2,18 @@
 
 import itertools
 import math
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cspsolve.model.table import Relation
 from cspsolve.relations.indexed import decode, distinct_rows, encode
+
+
+def share_of(share: float, total: int) -> int:
+    """Rounded half up, from the decimal that the user wrote."""
+    return math.floor(Fraction(str(share)) * total + Fraction(1, 2))
 
 
 def distinct_numbers(rng: np.random.RandomState, limit: int, count: int) -> NDArray[np.int64]:
@@ -55,3 +62,21 @@ def distinct_scopes(
     while len(found) < count:
         found.add(tuple(distinct_numbers(rng, variables, arity).tolist()))
     return sorted(found)
+
+
+def random_relation(
+    rng: np.random.RandomState,
+    size: int,
+    arity: int,
+    conflicts: int,
+    solution: NDArray[np.int64] | None = None,
+) -> Relation:
+    """Lists the conflicts or the supports, whichever are fewer. It allows `solution`."""
+    supports = size**arity - conflicts
+    if conflicts <= supports:
+        return Relation(distinct_tuples(rng, size, arity, conflicts, solution), positive=False)
+    rows = distinct_tuples(rng, size, arity, supports - (solution is not None), solution)
+    if solution is not None:
+        rows = np.vstack([rows, solution], dtype=np.int32, casting="unsafe")
+        rows = rows[np.lexsort(rows.T[::-1])]  # or its place would give it away
+    return Relation(rows, positive=True)
