@@ -1,0 +1,1 @@
+"""`submit`: runs what a results folder lacks, and stores it."""

@@ -1,0 +1,1 @@
+"""From `grid.toml` to a validated plan of runs."""

@@ -1,0 +1,1 @@
+"""Comparisons: statistics, charts and their rendering."""

@@ -1,0 +1,1 @@
+"""One run in one process: limits, measuring, external solvers."""

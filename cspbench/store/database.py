@@ -1,0 +1,36 @@
+"""A DuckDB connection with a results folder's views."""
+
+from os import PathLike
+from pathlib import Path
+
+import duckdb
+
+from cspbench.shipped import shipped
+from cspbench.store.folder import StoredPlan, read_plan
+from cspbench.store.parts import snapshot
+from cspbench.store.schema import STREAMS
+
+Connection = duckdb.DuckDBPyConnection
+
+_OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+
+
+def connect(folder: str | PathLike[str], *, sealed: bool = True) -> Connection:
+    """It sees the rows stored at this moment. A sealed connection can touch no file."""
+    connection = connect_stored(Path(folder), read_plan(folder))
+    for script in sorted(shipped("dashboards").glob("*.sql")):
+        connection.execute(script.read_text(encoding="utf-8"))
+    if sealed:
+        connection.execute("SET enable_external_access = false; SET lock_configuration = true")
+    return connection
+
+
+def connect_stored(folder: Path, plan: StoredPlan) -> Connection:
+    """With only `stored_runs`, `stored_samples`, `stored_outputs` and the `planned_...` tables."""
+    connection = duckdb.connect(config={**_OFFLINE, "temp_directory": ""})
+    connection.execute("SET enable_progress_bar = false; SET python_enable_replacements = false")
+    for name, schema in STREAMS.items():
+        connection.register(f"stored_{name}", snapshot(folder / name, schema))
+    for name, table in plan.tables().items():
+        connection.register(name, table)
+    return connection

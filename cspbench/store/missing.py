@@ -1,0 +1,69 @@
+"""Which runs of a plan a folder still needs."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cspbench.store.database import connect_stored
+from cspbench.store.folder import StoredPlan
+
+# Equal instances or algorithms under two labels share one run.
+_MISSING = """
+WITH instances AS (SELECT instance_key, min(position) AS i FROM planned_instances GROUP BY ALL),
+algorithms AS (SELECT algorithm_key, min(position) AS a FROM planned_algorithms GROUP BY ALL),
+settled AS (
+    SELECT instance_key, algorithm_key, seed FROM stored_runs GROUP BY ALL
+    HAVING NOT arg_max(
+        list_contains($rerun::VARCHAR[], status)
+        OR host IS NULL
+        OR CASE limit_hit
+            WHEN 'cpu' THEN timeout < $timeout
+            WHEN 'wall' THEN wall_timeout < $wall_timeout
+            WHEN 'memory' THEN memory_limit < $memory
+            ELSE false END,
+        launch))
+SELECT i::INTEGER AS i, a::INTEGER AS a, position::INTEGER AS s
+FROM (FROM instances, algorithms, planned_seeds)
+ANTI JOIN settled USING (instance_key, algorithm_key, seed)
+ORDER BY i, s, a
+"""
+_IN_PLAN = """
+    instance_key IN (SELECT instance_key FROM planned_instances)
+    AND algorithm_key IN (SELECT algorithm_key FROM planned_algorithms)
+    AND seed IN (SELECT seed FROM planned_seeds)
+"""
+_CURRENT = f"""
+SELECT DISTINCT algorithm_key, solver_version, cpu_model FROM stored_runs
+WHERE host IS NOT NULL AND {_IN_PLAN}
+    AND launch IN (SELECT max(launch) FROM stored_runs GROUP BY instance_key, algorithm_key, seed)
+"""
+_TOTALS = f"""
+SELECT coalesce(max(launch), 0), count(DISTINCT run_id) FILTER (NOT ({_IN_PLAN})) FROM stored_runs
+"""
+
+
+@dataclass(frozen=True)
+class Backlog:
+    cells: NDArray[np.int32]
+    """Rows of positions in the plan: instance, algorithm, seed. An instance's runs lie together."""
+    last_launch: int
+    outside: int
+    """Stored runs that the plan does not ask for."""
+    origins: list[tuple[int, str, str]]
+    """The algorithm keys, solver versions and CPU models of the current rows."""
+
+
+def find_missing(
+    folder: Path, plan: StoredPlan, wall_timeout: float, memory: int, rerun: Collection[str]
+) -> Backlog:
+    """Also missing: a run that hit a limit since raised, or that no worker lived to finish."""
+    limits = {"timeout": plan.timeout, "wall_timeout": wall_timeout, "memory": memory}
+    with connect_stored(folder, plan) as connection:
+        columns = connection.execute(_MISSING, {"rerun": list(rerun), **limits}).fetchnumpy()
+        ((last_launch, outside),) = connection.execute(_TOTALS).fetchall()
+        origins = connection.execute(_CURRENT).fetchall()
+    cells = np.column_stack([np.asarray(columns[name]) for name in "ias"])
+    return Backlog(cells, last_launch, outside, origins)
