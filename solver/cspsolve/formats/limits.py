@@ -7,7 +7,8 @@ MOST_LAYERS = 4  # of compression
 DEEPEST = 200  # nesting, of elements and of expressions
 MOST_VARIABLES = 2**22
 MOST_VALUES = 2**24  # in one domain
-MOST_VALUES_IN_ALL = 2**28
+MOST_VALUES_IN_ALL = 2**30
+MOST_VALUES_STORED = 2**26  # a domain that variables share is stored once
 
 
 def check_limit(count: int, limit: int, what: str) -> None:

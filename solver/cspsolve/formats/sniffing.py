@@ -15,7 +15,8 @@ _XCSP2 = re.compile(rf"[^>]*>(?:{_XML_REMARK})*+<{_PREFIX}(?:presentation|domain
 _TITLED_XCSP = re.compile(rf"[^<]*+{_XCSP.pattern}", re.I | re.S)
 _JSON = re.compile(r"(?:\s|//[^\n]*|#[^\n]*|/\*.*?\*/)*+\{", re.S)
 _JSON_KEY = re.compile(r'"\s*(?:variables|constraints)\s*"\s*:\s*[\[{/]', re.I)
-_DIMACS = re.compile(r"(?:\s|[c#%].*)*+p\s+(cnf|edges?|col)\b", re.I)
+_HEADER = r"p[ \t]+(w?cnf|edges?|col|band)\b"
+_DIMACS = re.compile(rf"(?:\s|[c#%].*)*+{_HEADER}", re.I)
 
 
 def sniff(content: bytes) -> str | None:
@@ -23,25 +24,39 @@ def sniff(content: bytes) -> str | None:
     for length in (GLANCE, LOOK):
         head = beginning(content, length)
         is_whole = len(head) < length
-        found = _format_of(loosely_decoded(head), is_whole, is_last_look=length == LOOK)
+        found = _format_of(_loosely_decoded(head), is_whole, is_last_look=length == LOOK)
         if found or is_whole:
             break
     return found
 
 
-def loosely_decoded(head: bytes) -> str:
+def syntax_of(content: bytes) -> str | None:
+    """`xml`, `json`, `cnf` or `col`: the reader that can best say what is wrong, if anything."""
+    for length in (GLANCE, LOOK):
+        text = _loosely_decoded(content[:length])
+        if found := _plain_syntax(text):
+            return found
+        if text.lstrip().startswith("<"):
+            return "xml"
+    if _TITLED_XCSP.match(text):
+        return "xml"
+    header = re.search(rf"(?im)^[ \t]*{_HEADER}", text)
+    return _plain_syntax(header[0]) if header else None
+
+
+def _loosely_decoded(head: bytes) -> str:
     return tidy(head.decode(marked_encoding(head) or "utf-8", "replace"))
 
 
-def looks_like_json(text: str) -> bool:
-    return _JSON.match(text) is not None
+def _plain_syntax(text: str) -> str | None:
+    if dimacs := _DIMACS.match(text):
+        return "cnf" if dimacs[1].lower().endswith("cnf") else "col"
+    return "json" if _JSON.match(text) else None
 
 
 def _format_of(text: str, is_whole: bool, is_last_look: bool) -> str | None:
-    if dimacs := _DIMACS.match(text):
-        return "cnf" if dimacs[1].lower() == "cnf" else "col"
-    if looks_like_json(text):
-        return "json" if _JSON_KEY.search(text) else None
+    if syntax := _plain_syntax(text):
+        return syntax if syntax != "json" or _JSON_KEY.search(text) else None
     root = _XCSP.match(text)
     # Text may come before the XML. A README that shows an instance goes on after it.
     if not root and (text.rstrip().lower().endswith("instance>") if is_whole else is_last_look):

@@ -1,19 +1,28 @@
 """Parsed XML that can say where a fault is."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from lxml import etree
 
-from cspsolve.errors import InputError
+from cspsolve.errors import InputError, Unsupported
+from cspsolve.formats.limits import DEEPEST
+from cspsolve.formats.xml_spelling import respell
+from cspsolve.formats.xml_text import from_the_root
 
 Element = etree._Element
+
+_TOO_DEEP = etree.XPath("/".join("*" * DEEPEST))
+_NESTING = f"elements are nested past the limit of {DEEPEST} deep"
 
 
 class Document:
     def __init__(self, content: bytes, name: str) -> None:
         self.name = name
+        body, self._lines_before = from_the_root(content, name)
         parser = etree.XMLParser(
+            encoding="utf-8",
             resolve_entities=False,
             no_network=True,
             load_dtd=False,
@@ -23,18 +32,36 @@ class Document:
             collect_ids=False,
         )
         try:
-            self.root = etree.fromstring(content, parser)
+            self.root: Element = etree.fromstring(body, parser)  # type: ignore[call-overload]
         except etree.XMLSyntaxError as error:
-            raise InputError(
-                f"{name}, line {error.lineno}: this is not well-formed XML ({error.msg}). "
-                "Repair the file, or copy it again if it was cut short"
-            ) from None
+            raise self._explained(error) from None
         self.current = self.root
+        with self.placing_errors():
+            if _TOO_DEEP(self.root):
+                raise Unsupported(_NESTING)
+            respell(self.root)
+
+    def _explained(self, error: etree.XMLSyntaxError) -> Exception:
+        cause = re.sub(
+            r"line (\d+)",
+            lambda line: f"line {int(line[1]) + self._lines_before}",
+            re.sub(r"\s*, line \d+, column \d+$", "", error.msg),
+        )
+        place = f"{self.name}, line {(error.lineno or 1) + self._lines_before}"
+        if error.code == etree.ErrorTypes.ERR_NO_MEMORY:  # type: ignore[attr-defined]
+            return MemoryError(place)
+        if "Excessive depth" in cause:
+            return Unsupported(f"{place}: {_NESTING}")
+        return InputError(
+            f"{place}: this is not well-formed XML ({' '.join(cause.split())}). "
+            "Repair the file, or copy it again if it was cut short"
+        )
 
     def error(
         self, element: Element, cause: str, kind: type[InputError] = InputError
     ) -> InputError:
-        return kind(f"{self.name}, line {element.sourceline}: {cause}")
+        line: int = element.sourceline or 1  # type: ignore[assignment]
+        return kind(f"{self.name}, line {line + self._lines_before}: {cause}")
 
     @contextmanager
     def placing_errors(self) -> Iterator[None]:
