@@ -7,14 +7,14 @@ start-up short and the process that runs are forked from small.
 from __future__ import annotations
 
 import ctypes
-import inspect
 from collections.abc import Callable, Iterable
 from functools import cached_property, update_wrapper
 from types import FunctionType, MethodType
-from typing import Any, NamedTuple, TypeVar, cast, get_type_hints, overload
+from typing import Any, TypeVar, cast, overload
 
 from cspsolve.jit import cache
 from cspsolve.jit.arrays import LAYOUTS
+from cspsolve.jit.signatures import Signature, Tagged, declared, kind_of
 from cspsolve.jit.sources import fingerprint, remember_source
 from cspsolve.jit.state import State
 
@@ -25,12 +25,8 @@ _RESULTS: dict[object, Any] = {
     bool: ctypes.c_bool,
     float: ctypes.c_double,
     type(None): None,
+    Tagged: Tagged,
 }
-
-
-class Signature(NamedTuple):
-    parameters: tuple[Any, ...]
-    result: Any
 
 
 class Kernel:
@@ -44,7 +40,9 @@ class Kernel:
         self.inline = inline
         self.label = label or function.__qualname__
         self.owner: type | None = None
+        self.argument_kinds: tuple[Any, ...] = ()
         self._for_subclass: dict[type, Kernel] = {}
+        self._for_arguments: dict[tuple[Any, ...], Kernel] = {}
         update_wrapper(self, function)
         remember_source(function.__globals__)
         EVERY_KERNEL.append(self)
@@ -67,16 +65,22 @@ class Kernel:
     @cached_property
     def signature(self) -> Signature:
         """Needed only for a call from Python or by address. Other calls infer their types."""
-        hints = get_type_hints(self.function)
-        names = list(inspect.signature(self.function).parameters)
-        if self.owner:
-            hints[names[0]] = self.owner
-        return Signature(tuple(hints[name] for name in names), hints["return"])
+        return declared(self.function, self.owner)
+
+    def _specialised(self, arguments: tuple[Any, ...]) -> Kernel:
+        """Where annotations are missing, each mixture of argument types gets its own code."""
+        pairs = zip(self.signature.parameters, arguments, strict=True)
+        kinds = tuple(kind or kind_of(argument, self.label) for kind, argument in pairs)
+        if kinds not in self._for_arguments:
+            own = self._for_arguments[kinds] = Kernel(self.function, self.inline, self.label)
+            own.owner, own.argument_kinds = self.owner, kinds
+            own.signature = Signature(kinds, self.signature.result)
+        return self._for_arguments[kinds]
 
     @cached_property
     def key(self) -> str:
         """Names the machine code: it changes whenever anything compiled into it does."""
-        return f"{self.label}-{fingerprint(self.function, self.owner)}"
+        return f"{self.label}-{fingerprint(self.function, self.owner, self.argument_kinds)}"
 
     @cached_property
     def address(self) -> int:
@@ -96,6 +100,8 @@ class Kernel:
         return ctypes.CFUNCTYPE(_RESULTS[self.signature.result], *words)(self.address)
 
     def __call__(self, *arguments: Any) -> Any:
+        if None in self.signature.parameters:
+            return self._specialised(arguments)(*arguments)
         words: list[Any] = []
         for kind, argument in zip(self.signature.parameters, arguments, strict=True):
             if kind in LAYOUTS:
@@ -104,7 +110,7 @@ class Kernel:
                 words.append(argument.address if isinstance(argument, State) else argument)
         result = self._foreign_function(*words)
         cache.raise_if_a_kernel_did()
-        return result
+        return result.value if isinstance(result, Tagged) else result
 
     @property
     def _numba_type_(self) -> Any:

@@ -11,6 +11,7 @@ from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
 
+from cspsolve.jit.captured import describe, is_ours
 from cspsolve.jit.state import State
 
 PACKAGE = Path(__file__).parents[1]
@@ -27,20 +28,23 @@ def folder_digest(folder: Path = PACKAGE) -> str:
     return _digest(path.read_bytes() for path in sorted(folder.rglob("*.py")))
 
 
-def remember_source(namespace: dict[str, Any]) -> str:
+def remember_source(namespace: dict[str, Any], source: bytes | None = None) -> str:
     """Digest a module as it is imported: its file may be edited while the process lives."""
     name = namespace["__name__"]
     if name not in _digests:
         file = Path(namespace.get("__file__", ""))
-        _digests[name] = _digest([file.read_bytes()]) if file.is_file() else ""
+        source = source or (file.read_bytes() if file.is_file() else None)
+        _digests[name] = _digest([source]) if source else ""
     return _digests[name]
 
 
-def fingerprint(function: FunctionType, owner: type | None) -> str:
+def fingerprint(function: FunctionType, owner: type | None, kinds: tuple[type, ...] = ()) -> str:
     modules = sorted({function.__module__, *_defining_modules(owner)})
     parts = [folder_digest(PACKAGE / "jit"), *map(_closure_digest, modules)]
     if not all(remember_source(vars(sys.modules[name])) for name in modules):
         parts.append(uuid.uuid4().hex)  # typed into a notebook or a prompt, so there is no text
+    if kinds or not is_ours(owner or function):
+        parts += [folder_digest(), *describe((function, owner, kinds), set())]
     parts.append(str(function.__code__.co_firstlineno))
     return _digest(part.encode() for part in parts)
 

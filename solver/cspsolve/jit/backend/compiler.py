@@ -16,6 +16,7 @@ from cspsolve.jit.backend.spans import Span, make_span
 from cspsolve.jit.backend.states import StateType, numba_type
 from cspsolve.jit.cache import FAULT_SYMBOL, MachineCode, target_machine
 from cspsolve.jit.kernel import Kernel
+from cspsolve.jit.signatures import TAGGED_KINDS, Tagged
 
 
 def load_numba_runtime() -> None:
@@ -24,20 +25,41 @@ def load_numba_runtime() -> None:
 
 def compile_kernel(compiled: Kernel, symbol: str) -> MachineCode:
     parameters = tuple(numba_type(kind) for kind in compiled.signature.parameters)
-    result = numba_type(compiled.signature.result)
+    tagged = compiled.signature.result is Tagged
     with global_compiler_lock:
         load_numba_runtime()
         body = lowered(compiled, parameters)
         returned = body.signature.return_type
+        result = numba_type(_kind_of(returned) if tagged else compiled.signature.result)
         if result != types.none and not isinstance(returned, types.Number | types.Boolean):
             raise TypingError(
                 f"{compiled.label} must return {result} on every path, not {returned}"
             )
-        module = llvm.parse_assembly(str(_entry_point(body, result, symbol)))
+        entry = _entry_point(body, result, f"{symbol}_untagged" if tagged else symbol)
+        if tagged:
+            _add_tagging(entry, symbol, TAGGED_KINDS.index(_kind_of(returned)))
+        module = llvm.parse_assembly(str(entry))
         for library in _callers_first(body.library):
             module.link_in(library._get_module_for_linking(), preserve=True)
     _optimise(module, symbol)
     return MachineCode(target_machine().emit_object(module), _needs_numba(module))
+
+
+def _kind_of(returned: Any) -> type:
+    if isinstance(returned, types.Boolean):
+        return bool
+    if isinstance(returned, types.Float):
+        return float
+    return type(None) if returned == types.none else int
+
+
+def _add_tagging(module: Any, symbol: str, tag: int) -> None:
+    """Wraps the entry point, so that Python learns its result's type without asking Numba."""
+    inner, pair = module.get_global(f"{symbol}_untagged"), ir.LiteralStructType([WORD, WORD])
+    outer = ir.Function(module, ir.FunctionType(pair, inner.ftype.args), symbol)
+    builder = ir.IRBuilder(outer.append_basic_block())
+    bits = builder.bitcast(builder.call(inner, outer.args), WORD)
+    builder.ret(builder.insert_value(pair([tag, 0]), bits, 1))
 
 
 def _machine_types(kind: Any) -> list[Any]:
@@ -84,8 +106,11 @@ def _set_aside(builder: Any, exception: Any) -> None:
     fault = ir.GlobalVariable(builder.module, ir.ArrayType(WORD, 2), FAULT_SYMBOL)
     pickled = builder.ptrtoint(builder.extract_value(exception, callconv.PICKLE_BUF_IDX), WORD)
     length = builder.zext(builder.extract_value(exception, callconv.PICKLE_BUFSZ_IDX), WORD)
-    for position, word in enumerate((pickled, length)):
-        builder.store(word, builder.gep(fault, [WORD(0), WORD(position)]))
+    places = [builder.gep(fault, [WORD(0), WORD(position)]) for position in range(2)]
+    # The first exception is the cause of any that follow.
+    with builder.if_then(builder.icmp_signed("==", builder.load(places[0]), WORD(0))):
+        builder.store(pickled, places[0])
+        builder.store(length, places[1])
 
 
 def _callers_first(root: Any) -> list[Any]:
