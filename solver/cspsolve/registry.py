@@ -24,7 +24,10 @@ class Registry(Mapping[str, Entry]):
         if not home.startswith("cspsolve."):
             self._discover()
         taken = self._entries.get(name)
-        if name == "auto" or (taken and taken.__module__ != home):
+        if not isinstance(name, str):
+            raise InputError(f"the name of a {self.kind} must be text, not {name!r}")
+        typed_again = taken and taken.__module__ == home == "__main__"  # as in a notebook
+        if name == "auto" or (taken and not typed_again):
             raise InputError(f"there is already a {self.kind} named '{name}'. Choose another name.")
         self._entries[name] = entry
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from cspsolve.engine.bits import has_bit
 from cspsolve.engine.counters import Counters
 from cspsolve.engine.domains import Domains
 from cspsolve.engine.propagator import ANY_SIZE, CONSISTENT, Propagator
@@ -38,6 +39,11 @@ class ArcPropagator(Propagator):
     def has_support(self, arc: int, a: int, y: int, domains: Domains, counters: Counters) -> bool:
         """Whether `a` of the arc's target has a support in its source, y."""
         raise NotImplementedError
+
+    @kernel(inline=True)
+    def allows(self, arc: int, a: int, y: int, b: int) -> bool:
+        """Whether `a` of the arc's target and `b` of its source go together."""
+        return has_bit(self.arcs.supports(arc, a, (self.arcs.sizes[y] + 63) >> 6), b)
 
     @kernel
     def run(self, domains: Domains, counters: Counters, y: int) -> int:
