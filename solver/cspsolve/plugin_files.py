@@ -2,14 +2,15 @@
 
 import hashlib
 import sys
-import traceback
 import types
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from cspsolve.errors import InputError
+from cspsolve.jit.sources import remember_source
 from cspsolve.options import Options
+from cspsolve.plugin_errors import plugin_error
 from cspsolve.propagators.arc import BINARY_ALGORITHMS
 from cspsolve.propagators.table import TABLE_ALGORITHMS
 from cspsolve.registry import Registry
@@ -48,11 +49,11 @@ def load_plugin(path: Path) -> Plugin:
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check the plug-in's path") from None
     module = f"plugin_{hashlib.sha256(source).hexdigest()[:16]}"
-    for place, earlier in list(_loaded.items()):
+    if (replaced := _loaded.get(path.resolve())) and replaced.module != module:
+        _unregister(_loaded.pop(path.resolve()).module)
+    for earlier in _loaded.values():
         if earlier.module == module:
             return Plugin(path, source, module, earlier.provides)
-        if place == path.resolve():
-            _unregister(_loaded.pop(place).module)
     _execute(path, source, module)
     provides = {
         option: names
@@ -81,19 +82,9 @@ def _unregister(module: str) -> None:
 def _execute(path: Path, source: bytes, name: str) -> None:
     module = sys.modules[name] = types.ModuleType(name)
     module.__file__ = str(path)
+    remember_source(vars(module), source)  # the file may have been saved again since it was read
     try:
         exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:
         _unregister(name)
         raise plugin_error(path, error) from None
-
-
-def plugin_error(path: Path, error: BaseException) -> InputError:
-    """An exception from a plug-in's Python, placed at its own line."""
-    if isinstance(error, SyntaxError):
-        return InputError(f"{path}, line {error.lineno}: {error.msg}")
-    frames = traceback.extract_tb(error.__traceback__)
-    lines = [frame.lineno for frame in frames if frame.filename == str(path)]
-    place = f"{path}, line {lines[-1]}" if lines else str(path)
-    kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-    return InputError(f"{place}: {kind}{error}")

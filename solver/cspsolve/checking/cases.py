@@ -63,3 +63,23 @@ def random_table_problem(rng: random.Random, arity: int | None = None) -> Proble
         scope.insert(rng.randrange(arity), rng.choice(scope))
     problem.constraints.append(random_table(rng, problem, scope))
     return problem
+
+
+def random_network(rng: random.Random, arity: int | None = None) -> Problem:
+    """Several tables, tight enough that a search fails and loose enough that it goes on."""
+    count, size = rng.choice([(3, 4), (4, 4), (5, 3), (5, 4), (6, 3), (8, 2)])
+    problem = Problem()
+    for x in range(count):
+        lowest = rng.choice([0, 0, 0, -1])
+        problem.add_variable(f"x{x}", domain(range(lowest, lowest + size)))
+    relations: dict[int, Relation] = {}
+    for _ in range(rng.randint(1, 2 * count)):
+        scope = rng.sample(range(count), arity or rng.choice([2, 2, 3]))
+        if len(scope) not in relations or rng.random() < 0.6:  # equal tables share their data
+            positive = rng.random() < 0.5
+            share = rng.uniform(0.6, 0.9) if positive else rng.uniform(0.1, 0.4)
+            candidates = itertools.product(range(-1, size), repeat=len(scope))
+            rows = [row for row in candidates if rng.random() < share]
+            relations[len(scope)] = Relation.of(rows, len(scope), positive)
+        problem.constraints.append(Table(tuple(scope), relations[len(scope)]))
+    return problem

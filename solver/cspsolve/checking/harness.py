@@ -2,7 +2,7 @@
 
 import itertools
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -136,13 +136,19 @@ def _prune(domains: Domains, x: int, value: int, fixing: bool) -> bool:
     return domains.fix_value(x, value) if fixing else domains.remove_value(x, value)
 
 
-def exercise(case: Case, rng: random.Random, step_count: int = 40) -> Failure | None:
+def exercise(
+    case: Case,
+    rng: random.Random,
+    step_count: int = 40,
+    announce: Callable[[Step], object] = lambda step: None,
+) -> Failure | None:
     """Half the walks propagate at the root first, as `mac` does; `fc` does not."""
     trial = Trial(case)
     steps: list[Step] = []
     while len(steps) < step_count and not (trial.failed and not trial.levels):
         at_root = not steps and rng.random() < 0.5
         steps.append(Step("propagate") if at_root else trial.random_step(rng))
+        announce(steps[-1])
         if complaint := trial.take(steps[-1]):
             return Failure(case, steps, complaint)
     return None

@@ -1,0 +1,41 @@
+"""The process that `check_plugin` starts. It prints a line of JSON for each verdict or refusal."""
+
+import json
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from cspsolve.checking.examiner import Examiner
+from cspsolve.checking.isolation import Tell, isolated
+from cspsolve.checking.plugins import algorithms_in, compile_plugin
+from cspsolve.checking.verdicts import Verdict
+from cspsolve.errors import InputError
+from cspsolve.plugin_files import load_plugin
+
+SECONDS_TO_LOAD = 15
+
+
+def reports(path: Path, cases: int) -> Iterator[Verdict | str]:
+    def load(tell: Tell) -> None:
+        try:
+            compile_plugin(load_plugin(path))
+        except InputError as error:
+            tell(str(error))
+
+    refusals, complaint = isolated(load, SECONDS_TO_LOAD)
+    if refusals or complaint:
+        yield refusals[0] if refusals else f"{path}: as it was loaded and built, {complaint}"
+        return
+    plugin = load_plugin(path)
+    for option, name in algorithms_in(plugin):
+        yield Examiner(plugin, option, name).verdict(cases)
+
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    with os.fdopen(os.dup(1), "w") as channel:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # what a plug-in prints is no report
+        for report in reports(Path(sys.argv[1]), int(sys.argv[2])):
+            print(json.dumps(report), file=channel, flush=True)

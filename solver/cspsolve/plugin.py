@@ -1,0 +1,57 @@
+"""All that a plug-in needs. `docs/tutorial.md` describes each name."""
+
+from cspsolve.engine.counters import Counters
+from cspsolve.engine.domains import NONE, Domains
+from cspsolve.engine.propagator import Promise
+from cspsolve.engine.random import Random
+from cspsolve.jit import (
+    Bytes,
+    Floats,
+    Int32Rows,
+    Int32s,
+    IntRows,
+    Ints,
+    Reversible,
+    ReversibleInts,
+    State,
+    filled,
+    ints,
+    kernel,
+    offsets,
+    zeros,
+)
+from cspsolve.propagators.arc import ArcPropagator
+from cspsolve.propagators.table import TablePropagator
+from cspsolve.search.degrees import DegreeOrder, WeightedOrder
+from cspsolve.search.look_ahead import LookAheadOrder
+from cspsolve.search.value_order import ValueOrder
+from cspsolve.search.variable_order import VariableOrder
+
+__all__ = [
+    "NONE",
+    "ArcPropagator",
+    "Bytes",
+    "Counters",
+    "DegreeOrder",
+    "Domains",
+    "Floats",
+    "Int32Rows",
+    "Int32s",
+    "IntRows",
+    "Ints",
+    "LookAheadOrder",
+    "Promise",
+    "Random",
+    "Reversible",
+    "ReversibleInts",
+    "State",
+    "TablePropagator",
+    "ValueOrder",
+    "VariableOrder",
+    "WeightedOrder",
+    "filled",
+    "ints",
+    "kernel",
+    "offsets",
+    "zeros",
+]
