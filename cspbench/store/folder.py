@@ -43,6 +43,7 @@ class StoredPlan:
     def tables(self) -> dict[str, pa.Table]:
         """Each with a `position`, which keeps the grid's order."""
         tables = {
+            "planned_grid": pa.table({"goal": [self.goal], "timeout": [float(self.timeout)]}),
             "planned_instances": self.instances,
             "planned_algorithms": pa.Table.from_pylist(self.algorithms, PLANNED_ALGORITHMS),
             "planned_seeds": pa.table({"seed": pa.array(self.seeds, pa.int64())}),
