@@ -1,0 +1,52 @@
+-- Answers that cannot both be right, among the rows of any table shaped like `runs`.
+-- For each instance and kind, the two that lie furthest apart are shown.
+CREATE MACRO _contradictions(source) AS TABLE
+WITH answers AS MATERIALIZED (
+    SELECT instance, family, algorithm, seed, status, direction,
+        status IN ('sat', 'optimum') OR coalesce(verified, false) AS satisfied,
+        if(goal = 'all' AND status = 'sat', coalesce(solutions_text, solutions::VARCHAR), NULL)
+            AS count,
+        if(status = 'optimum' OR verified, objective, NULL) AS objective
+    FROM query_table(source) WHERE status <> 'wrong'
+), suspects AS MATERIALIZED (
+    FROM answers WHERE instance IN (
+        SELECT instance FROM answers GROUP BY instance
+        HAVING bool_or(status = 'unsat') AND bool_or(satisfied)
+            OR min(count) <> max(count)
+            OR bool_or(status = 'optimum') AND min(objective) <> max(objective))
+), costed AS (
+    SELECT *, objective::HUGEINT
+        * if(max(direction) OVER (PARTITION BY instance) = 'maximise', -1, 1) AS cost
+    FROM suspects
+), sides AS (
+    SELECT instance, family, algorithm, seed, 'satisfiability' AS kind,
+        satisfied::INT AS rank, if(satisfied, 'a solution', 'unsat') AS answer,
+        NOT satisfied AS first, satisfied AS second
+    FROM suspects WHERE satisfied OR status = 'unsat'
+    UNION ALL
+    SELECT instance, family, algorithm, seed, 'count',
+        dense_rank() OVER (ORDER BY length(count), count), count || ' solutions', true, true
+    FROM suspects WHERE count IS NOT NULL
+    UNION ALL
+    SELECT instance, family, algorithm, seed, 'optimum', objective, 'optimum ' || objective,
+        true, true
+    FROM suspects WHERE status = 'optimum' AND objective IS NOT NULL
+    UNION ALL
+    SELECT instance, family, algorithm, seed, 'bound', -cost,
+        if(status = 'optimum', 'optimum ', 'a solution of value ') || objective,
+        status = 'optimum', status <> 'optimum'
+    FROM costed WHERE objective IS NOT NULL
+), extremes AS (
+    SELECT instance, family, kind,
+        min({'rank': rank, 'algorithm': algorithm, 'seed': seed, 'answer': answer})
+            FILTER (first) AS one,
+        max({'rank': rank, 'algorithm': algorithm, 'seed': seed, 'answer': answer})
+            FILTER (second) AS other
+    FROM sides GROUP BY instance, family, kind
+)
+SELECT instance, family, kind, one.algorithm, one.seed, one.answer,
+    other.algorithm AS other_algorithm, other.seed AS other_seed, other.answer AS other_answer
+FROM extremes WHERE one.rank < other.rank
+ORDER BY instance, kind;
+
+CREATE VIEW disagreements AS FROM _contradictions(runs);
