@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from cspsolve.errors import InputError, Unsupported
-from cspsolve.formats.limits import MOST_VALUES, MOST_VALUES_IN_ALL, MOST_VARIABLES, check_limit
+from cspsolve.formats.limits import MOST_VARIABLES, Allowance, check_limit
 from cspsolve.formats.numbers import integer
 from cspsolve.model.expression import Var, call
 from cspsolve.model.intension import Intension
@@ -26,8 +26,10 @@ def read_col(text: str, name: str, colours: int | None) -> Problem:
         graph.read(text)
         count = graph.vertices or 0
         highest = _highest_needed(count, graph.edges) if colours is None else [colours] * count
-        check_limit(colours or 0, MOST_VALUES, "colours")
-        check_limit(sum(highest), MOST_VALUES_IN_ALL, "values in all domains")
+        allowance = Allowance()
+        for size in set(highest):
+            allowance.store_domain(size)
+        allowance.add_variables(count, sum(highest))
     except InputError as error:
         place = f"{name}, line {graph.line}" if graph.line else name
         raise type(error)(f"{place}: {error}") from None

@@ -1,13 +1,13 @@
 """Expressions in XCSP's functional notation, such as `gt(dist(x,y),3)`."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 
 from cspsolve.errors import InputError, Unsupported, did_you_mean
+from cspsolve.formats.limits import DEEPEST
 from cspsolve.model.expression import OPERATORS, Call, Expression, Var, substitute
 from cspsolve.model.intension import Intension
 
-DEEPEST = 200
 _TOKEN = re.compile(r"[^\s(),]+\s*\(?|[(),]")
 
 
@@ -29,7 +29,7 @@ def parse_expression(text: str, read_leaf: Callable[[str], Sequence[Expression]]
         elif token in "(,)" or not expects_term:
             raise InputError(f"unexpected '{token.strip()}' in the expression {_quoted(text)}")
         elif token.endswith("("):
-            open_calls.append((token[:-1].strip(), []))
+            open_calls.append((token[:-1].strip().lower(), []))
             if len(open_calls) > DEEPEST:
                 raise Unsupported(f"an expression is nested more than {DEEPEST} deep")
         else:
@@ -75,22 +75,36 @@ class Template:
 
     def __init__(self, expression: Expression) -> None:
         self._generic = Intension.of(expression)
-        self._shapes: dict[tuple[Expression, ...], Expression] = {}
+        self._shapes: dict[Hashable, Expression] = {}
 
     @staticmethod
     def parameter(position: int) -> Var:
         return Var(~position)
 
     def apply(self, arguments: Sequence[Expression]) -> Intension:
-        terms = [Var(x) if x >= 0 else arguments[~x] for x in self._generic.scope]
-        positions: dict[int, Var] = {}
+        positions: dict[int, int] = {}
+        shape: list[Hashable] = []
+        for x in self._generic.scope:
+            term = arguments[~x] if x < 0 else Var(x)
+            if type(term) is Var:
+                # A plain tuple is much quicker to make than a Var.
+                shape.append((positions.setdefault(term.number, len(positions)),))
+            elif type(term) is int:
+                shape.append(term)
+            else:
+                shape.append(_renumbered(term, positions))
+        key = tuple(shape)
+        template = self._shapes.get(key)
+        if template is None:
+            template = self._shapes[key] = substitute(
+                self._generic.template, lambda i: _renumbered(self._term(i, arguments), positions)
+            )
+        return Intension(tuple(positions), template)
 
-        def renumber(x: int) -> Var:
-            if x not in positions:
-                positions[x] = Var(len(positions))
-            return positions[x]
+    def _term(self, position: int, arguments: Sequence[Expression]) -> Expression:
+        x = self._generic.scope[position]
+        return arguments[~x] if x < 0 else Var(x)
 
-        shape = tuple([substitute(term, renumber) for term in terms])
-        if shape not in self._shapes:
-            self._shapes[shape] = substitute(self._generic.template, shape.__getitem__)
-        return Intension(tuple(positions), self._shapes[shape])
+
+def _renumbered(term: Expression, positions: dict[int, int]) -> Expression:
+    return substitute(term, lambda x: Var(positions.setdefault(x, len(positions))))

@@ -15,3 +15,21 @@ def check_limit(count: int, limit: int, what: str) -> None:
     """Call it before making what was counted, so that a refusal costs no memory."""
     if count > limit:
         raise Unsupported(f"{count:,} {what} are past the limit of {limit:,}")
+
+
+class Allowance:
+    """Counts one file's variables and values against the limits."""
+
+    def __init__(self) -> None:
+        self._variables = self._values = self._stored = 0
+
+    def store_domain(self, size: int) -> None:
+        self._stored += size
+        check_limit(size, MOST_VALUES, "values in one domain")
+        check_limit(self._stored, MOST_VALUES_STORED, "values in distinct domains")
+
+    def add_variables(self, count: int, values_in_all: int) -> None:
+        self._variables += count
+        self._values += values_in_all
+        check_limit(self._variables, MOST_VARIABLES, "variables")
+        check_limit(self._values, MOST_VALUES_IN_ALL, "values in all domains")

@@ -11,7 +11,9 @@ _XML_REMARK = r"\s|<!--.*?-->|<\?.*?\?>|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>"
 _PREFIX = r"(?:[\w.-]+:)?"
 _ROOT = rf"<{_PREFIX}instance(?=[\s/>])"
 _XCSP = re.compile(rf"(?:{_XML_REMARK})*+{_ROOT}", re.I | re.S)
-_XCSP2 = re.compile(rf"[^>]*>(?:{_XML_REMARK})*+<{_PREFIX}(?:presentation|domains)\b", re.I | re.S)
+_FIRST_SECTION = rf"[^>]*>(?:{_XML_REMARK})*+<{_PREFIX}"
+_XCSP2 = re.compile(rf"{_FIRST_SECTION}(?:presentation|domains)\b", re.I | re.S)
+_XCSP3 = re.compile(rf"{_FIRST_SECTION}variables\b", re.I | re.S)
 _TITLED_XCSP = re.compile(rf"[^<]*+{_XCSP.pattern}", re.I | re.S)
 _JSON = re.compile(r"(?:\s|//[^\n]*|#[^\n]*|/\*.*?\*/)*+\{", re.S)
 _JSON_KEY = re.compile(r'"\s*(?:variables|constraints)\s*"\s*:\s*[\[{/]', re.I)
@@ -65,5 +67,5 @@ def _format_of(text: str, is_whole: bool, is_last_look: bool) -> str | None:
         return None
     if _XCSP2.match(text, root.end()):
         return "xcsp2"
-    is_settled = is_whole or is_last_look or "variables" in text[root.end() :].lower()
+    is_settled = is_whole or is_last_look or _XCSP3.match(text, root.end())
     return "xcsp3" if is_settled else None

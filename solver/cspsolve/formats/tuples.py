@@ -1,7 +1,9 @@
 """The tuples of a table: `(1,2)(3,*)` in XCSP3, and `1 2|3 4` in XCSP 2."""
 
 import re
+from array import array
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from cspsolve.errors import InputError
 from cspsolve.jit import Bytes, Int32s, kernel
 from cspsolve.model.table import Relation
 
-STAR = -(2**31)
+STAR, WIDE_STAR = -(2**31), -(2**63)
 IRREGULAR = -1
 ZERO, NINE, MINUS, ASTERISK, COMMA, OPEN, SPACE = b"09-*,( "
 
@@ -31,19 +33,23 @@ def read_relation(
 def _read_carefully(
     text: str, arity: int, positive: bool, closer: str, value_of: Callable[[str], int]
 ) -> Relation:
-    pieces = text.split(closer)
-    if closer == ")" and pieces[-1].strip():
-        raise InputError(f"the tuple '{pieces[-1].strip()[:40]}' is not closed. Write (a,b)(c,d)")
-    rows = []
-    for number, piece in enumerate(filter(str.strip, pieces), 1):
-        tokens = re.findall(r"[^\s,(]+", piece)
+    """For symbols, wide integers and faults."""
+    rest = text.rpartition(closer)[2].strip()
+    if closer == ")" and rest:
+        raise InputError(f"the tuple '{rest[:40]}' is not closed. Write (a,b)(c,d)")
+    cell_of = lru_cache(2**16)(lambda token: WIDE_STAR if token == "*" else value_of(token))
+    pieces = re.finditer(rf"[^\s{closer}][^{closer}]*", text.replace(",", " "))
+    cells = array("q")
+    for number, piece in enumerate(pieces, 1):
+        tokens = piece[0].replace("(", " ").split()
         if len(tokens) != arity:
             raise InputError(
                 f"tuple {number} ({' '.join(tokens)[:40]}) has {len(tokens)} values, "
                 f"but the scope has {arity} variables. Make them agree"
             )
-        rows.append([token if token == "*" else value_of(token) for token in tokens])
-    return Relation.of(rows, arity, positive)
+        cells.extend(map(cell_of, tokens))
+    tuples = np.frombuffer(cells, np.int64).reshape(-1, arity)
+    return Relation(tuples, positive, tuples == WIDE_STAR if "*" in text else None)
 
 
 @kernel

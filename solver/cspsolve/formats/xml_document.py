@@ -14,6 +14,10 @@ from cspsolve.formats.xml_text import from_the_root
 Element = etree._Element
 
 _TOO_DEEP = etree.XPath("/".join("*" * DEEPEST))
+_ONLY_TEXT = frozenset(
+    "var domain relation functional function args list matrix supports conflicts transitions "  # noqa: SIM905
+    "values coeffs except condition origins lengths heights ends occurs sizes".split()
+)
 _NESTING = f"elements are nested past the limit of {DEEPEST} deep"
 
 
@@ -73,6 +77,9 @@ class Document:
 
 
 def text_of(element: Element) -> str:
+    """Only what comes before its first child, if it is of a kind that has children."""
+    if len(element) and element.tag in _ONLY_TEXT:
+        raise InputError(f"<{element.tag}> cannot hold a <{element[0].tag}>. Remove it")
     return element.text or ""
 
 

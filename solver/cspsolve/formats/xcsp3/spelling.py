@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cspsolve.model.expression import Call, Expression, Var
+from cspsolve.model.expression import ARITHMETIC, LOGIC, MANY, OPERATORS, Call, Expression, Var
 from cspsolve.model.problem import Values
 from cspsolve.model.table import Relation
 
@@ -54,4 +54,9 @@ def spell_expression(expression: Expression, name_of: Callable[[int], str]) -> s
     words = [spell_expression(argument, name_of) for argument in arguments]
     if operator in ("in", "notin"):
         return f"{operator}({words[0]},set({','.join(words[1:])}))"
+    if len(words) == 1 and OPERATORS[operator].most == MANY:  # XCSP3 wants two
+        only = arguments[0]
+        if operator not in LOGIC or (isinstance(only, Call) and only.operator not in ARITHMETIC):
+            return words[0]
+        words.append("1" if operator == "and" else "0")
     return f"{operator}({','.join(words)})"

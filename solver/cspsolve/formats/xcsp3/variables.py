@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cspsolve.errors import InputError, Unsupported, did_you_mean
+from cspsolve.formats.limits import MOST_VARIABLES as MOST_VARIABLES
+from cspsolve.formats.limits import Allowance
 from cspsolve.formats.numbers import integer, values_in
 from cspsolve.formats.xml_document import Element, attribute, text_of
 from cspsolve.model.expression import Var
 from cspsolve.model.problem import Problem, Shown, Values, Variable, domain
 
-MOST_VARIABLES = 2**22
 NO_VARIABLE = -1
 _SUBSCRIPTED = re.compile(r"([^\[\]]+)((?:\[[^\[\]]*\])+)")
 
@@ -30,9 +31,12 @@ class Declarations:
         self._labels: dict[int, Shown] = {}
         self._elements: dict[str, Element] = {}
         self._domains: dict[tuple[str, bool], Domain] = {}
+        self._allowance = Allowance()
 
     def declare(self, element: Element) -> None:
         name = attribute(element, "id")
+        if "[" in name:
+            raise InputError(f"the id '{name[:40]}' would be taken for an array's cell. Rename it")
         if name in self._elements:
             raise InputError(f"the id '{name}' is used twice. Rename one")
         source = element
@@ -45,7 +49,9 @@ class Declarations:
         if kind not in ("integer", "symbolic"):
             raise Unsupported(f"variables of type '{kind}' are not supported")
         if element.tag == "var":
-            self._add(name, self._domain(text_of(source), kind))
+            declared = self._domain(text_of(source), kind)
+            self._allowance.add_variables(1, len(declared[0]))
+            self._add(name, declared)
         elif element.tag == "array":
             self._declare_array(name, attribute(element, "size"), source, kind)
         else:
@@ -62,22 +68,19 @@ class Declarations:
                 self._labels[self.symbols.setdefault(symbol, len(self.symbols))] = symbol
             self._domains[key] = domain(self.symbols[s] for s in text.split()), self._labels
         elif key not in self._domains:
-            self._domains[key] = values_in(text), None
+            self._domains[key] = values_in(text, self._allowance), None
         return self._domains[key]
 
     def _declare_array(self, name: str, size: str, source: Element, kind: str) -> None:
         if not re.fullmatch(r"(\s*\[\s*[0-9]+\s*\]\s*){1,32}", size):
             raise InputError(f"the size of '{name}' must look like [3][4], not '{size}'")
         shape = [integer(length) for length in re.findall("[0-9]+", size)]
-        if len(self.problem.variables) + math.prod(max(n, 1) for n in shape) > MOST_VARIABLES:
-            raise Unsupported(f"'{name}' takes the variables past the limit of {MOST_VARIABLES:,}")
+        self._allowance.add_variables(math.prod(max(n, 1) for n in shape), 0)
         parts = source.findall("domain")
-        choices = np.full(shape, NO_VARIABLE if parts else 0)
-        for number, part in enumerate(parts):
-            for token in attribute(part, "for").split():
-                others = token == "others"
-                choices[choices == NO_VARIABLE if others else _subscripts(token, shape)[1]] = number
+        choices = _domain_of_each_cell(parts, shape) if parts else np.zeros(shape, np.int64)
         domains = [self._domain(text_of(part), kind) for part in parts or [source]]
+        sizes = np.array([len(values) for values, _ in domains])
+        self._allowance.add_variables(0, int(sizes[choices[choices != NO_VARIABLE]].sum()))
         suffixes = itertools.product(*([f"[{i}]" for i in range(length)] for length in shape))
         numbers = [
             NO_VARIABLE if choice == NO_VARIABLE else self._add(name + "".join(at), domains[choice])
@@ -92,16 +95,30 @@ class Declarations:
             known = [*self._elements, *self.symbols]
             raise InputError(f"there is no variable '{token[:40]}'. {did_you_mean(name, known)}")
         array = self.arrays[name]
-        return np.asarray(array[_subscripts(token, list(array.shape))[1]])
+        return np.asarray(array[_subscripts(token, list(array.shape))])
 
     def mark_padding(self, used: set[int]) -> None:
-        variables = self.problem.variables
+        variables, fixed = self.problem.variables, domain([0])
         for array in self.arrays.values():
             for x in set(array.ravel().tolist()) - used - {NO_VARIABLE}:
-                variables[x] = Variable(variables[x].name, domain([0]), padding=True)
+                variables[x] = Variable(variables[x].name, fixed, padding=True)
 
 
-def _subscripts(token: str, shape: list[int]) -> tuple[str, tuple[Any, ...]]:
+def _domain_of_each_cell(parts: list[Element], shape: list[int]) -> NDArray[np.int64]:
+    """By its place among `parts`."""
+    choices = np.full(shape, NO_VARIABLE)
+    others = NO_VARIABLE
+    for number, part in enumerate(parts):
+        for token in attribute(part, "for").split():
+            if token.lower() == "others":
+                others = number
+            else:
+                choices[_subscripts(token, shape)] = number
+    choices[choices == NO_VARIABLE] = others
+    return choices
+
+
+def _subscripts(token: str, shape: list[int]) -> tuple[Any, ...]:
     match = _SUBSCRIPTED.fullmatch(token)
     parts = match[2][1:-1].split("][") if match else []
     if not match or len(parts) != len(shape):
@@ -116,4 +133,4 @@ def _subscripts(token: str, shape: list[int]) -> tuple[str, tuple[Any, ...]]:
         subscripts.append(
             slice(int(low), int(high) + 1) if dots else int(low) if part else slice(None)
         )
-    return match[1], tuple(subscripts)
+    return tuple(subscripts)
