@@ -1,6 +1,5 @@
 """XCSP 2.x. The `nb...` attributes are ignored, since real files miscount."""
 
-import re
 from collections.abc import Mapping
 from typing import TypeVar
 
@@ -8,10 +7,10 @@ from cspsolve.errors import InputError, Unsupported, did_you_mean
 from cspsolve.formats.functional import Template, parse_expression
 from cspsolve.formats.numbers import INTEGER, integer, values_in
 from cspsolve.formats.tuples import read_relation
+from cspsolve.formats.xcsp2_globals import read_global
 from cspsolve.formats.xml_document import Document, Element, attribute, child, text_of
-from cspsolve.model.all_different import AllDifferent
 from cspsolve.model.expression import Expression, Var
-from cspsolve.model.problem import Constraint, Problem, Values
+from cspsolve.model.problem import Problem, Values
 from cspsolve.model.table import Relation, Table
 
 Named = TypeVar("Named")
@@ -102,7 +101,7 @@ class _Reader:
         reference = attribute(element, "reference")
         scope = tuple([self.variable(name) for name in attribute(element, "scope").split()])
         if reference.lower().startswith("global:"):
-            self.problem.constraints.append(self.read_global(element, reference[7:], scope))
+            self.problem.constraints.append(read_global(reference[7:], element, scope, self.term))
             return
         definition = _look_up("relation or predicate", reference, self.definitions)
         if isinstance(definition, Relation):
@@ -114,13 +113,6 @@ class _Reader:
             ]
             _match(reference, definition[1], len(arguments))
             self.problem.constraints.append(definition[0].apply(arguments))
-
-    def read_global(self, element: Element, name: str, scope: tuple[int, ...]) -> Constraint:
-        if name.lower() != "alldifferent":
-            raise Unsupported(f"the global constraint '{name}' is not supported")
-        if tokens := re.findall(r"[^\s\[\]]+", element.findtext("parameters") or ""):
-            scope = tuple(map(self.variable, tokens))
-        return AllDifferent(scope)
 
 
 def _match(reference: str, wanted: int, given: int) -> None:

@@ -1,12 +1,15 @@
 """Checks a solution against the definitions of the constraints, as the problem was read."""
 
+from cspsolve.errors import InputError
 from cspsolve.model.problem import Assignment, Problem
 
 NAMES_SHOWN = 8
 
 
-def find_fault(problem: Problem, assignment: Assignment) -> str | None:
-    """What is wrong with a solution, in words, or None if it is one."""
+def find_fault(
+    problem: Problem, assignment: Assignment, objective: int | None = None
+) -> str | None:
+    """What is wrong with a solution or with the `objective` claimed for it, in words, or None."""
     variables = problem.variables
     if len(assignment) != len(variables):
         return f"it has {len(assignment)} values for {len(variables)} variables"
@@ -22,4 +25,10 @@ def find_fault(problem: Problem, assignment: Assignment) -> str | None:
             more = ", ..." if len(constraint.scope) > NAMES_SHOWN else ""
             kind = type(constraint).__name__
             return f"it violates constraint {number} ({kind}): {', '.join(shown)}{more}"
-    return None
+    if objective is None or problem.objective is None:
+        return None
+    try:
+        actual = problem.objective.value(assignment)
+    except InputError as error:
+        return str(error)
+    return None if actual == objective else f"its objective is {actual}, not {objective}"

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cspsolve.errors import Unsupported
+from cspsolve.model.objective import Objective
 
 Values = NDArray[np.int64]
 Assignment = Sequence[int]
@@ -56,6 +57,14 @@ class Constraint(ABC):
 class Problem:
     variables: list[Variable] = field(default_factory=list)
     constraints: list[Constraint] = field(default_factory=list)
+    objective: Objective | None = None
+    shapes: dict[str, tuple[int, ...]] = field(default_factory=dict)
+    """The arrays that a file declared, which tell what `x[][]` means in a solution."""
+
+    def used_variables(self) -> set[int]:
+        """Those in a constraint or in the objective."""
+        used = {x for constraint in self.constraints for x in constraint.scope}
+        return used.union(self.objective.scope if self.objective else ())
 
     def add_variable(
         self, name: str, values: Values, labels: Mapping[int, Shown] | None = None

@@ -1,13 +1,23 @@
-"""The structure of an XCSP3 file: sections, blocks and groups."""
+"""The structure of an XCSP3 file: sections, blocks, groups, slides and the objective."""
 
 import re
+from collections.abc import Iterator
 
 from cspsolve.errors import InputError, Unsupported
+from cspsolve.formats.numbers import integer
+from cspsolve.formats.xcsp3 import global_constraints  # noqa: F401  (it registers its readers)
 from cspsolve.formats.xcsp3.constraints import READERS, Reader
+from cspsolve.formats.xcsp3.parts import Form, Parts, flag
 from cspsolve.formats.xcsp3.terms import Terms
 from cspsolve.formats.xcsp3.variables import Declarations
 from cspsolve.formats.xml_document import Document, Element, child, text_of
+from cspsolve.model.expression import Expression
+from cspsolve.model.objective import KINDS, Objective
 from cspsolve.model.problem import Problem
+
+_PLAIN = Form("")
+_SLIDE = Form("@circular list@offset list@collect")
+_OBJECTIVE = Form("list coeffs @type")
 
 
 def read_xcsp3(document: Document) -> Problem:
@@ -24,7 +34,7 @@ class _Reader:
 
     def read(self) -> Problem:
         root = self.document.root
-        if root.get("type", "CSP") != "CSP":
+        if root.get("type", "CSP").upper() not in ("CSP", "COP"):
             raise Unsupported(f"instances of type '{root.get('type')}' are not supported")
         for element in child(root, "variables"):
             self.document.current = element
@@ -33,43 +43,93 @@ class _Reader:
             self.document.current = section
             if section.tag == "constraints":
                 self.read_block(section)
-            elif section.tag not in ("variables", "annotations"):
-                raise Unsupported(f"<{section.tag}> is not supported")
-        self.declarations.mark_padding({x for c in self.problem.constraints for x in c.scope})
+            elif section.tag == "objectives":
+                for element in section:
+                    self.read_objective(element)
+            elif section.tag != "annotations" and section is not child(root, "variables"):
+                raise Unsupported(f"<{section.tag}> is not supported here")
+        self.problem.shapes = {
+            name: cells.shape for name, cells in self.declarations.arrays.items()
+        }
+        self.declarations.mark_padding(self.problem.used_variables())
         return self.problem
 
     def read_block(self, block: Element) -> None:
+        _PLAIN.check_attributes(block, "")
         for element in block:
             self.document.current = element
+            self.terms.take_arguments("")
             if element.tag == "block":
                 self.read_block(element)
             elif element.tag == "group":
                 self.read_group(element)
+            elif element.tag == "slide":
+                self.read_slide(element)
             else:
-                self.terms.arguments = ()
-                self.problem.constraints += _reader_of(element)(element, self.terms)
+                read, parts = self.open(element)
+                self.problem.constraints += read(parts)
+
+    def open(self, element: Element) -> tuple[Reader, Parts]:
+        if element.tag not in READERS:
+            raise Unsupported(f"the constraint <{element.tag}> is not supported")
+        form, read = READERS[element.tag]
+        return read, Parts(element, form, self.terms)
 
     def read_group(self, group: Element) -> None:
+        _PLAIN.check_attributes(group, "")
         if len(group) == 0 or group[0].tag == "args":
             raise InputError("a <group> must start with a constraint. Add its template")
         template, *lines = group
-        read = _reader_of(template)
+        read, parts = self.open(template)
         self.terms.numbered = _count_numbered(template)
         for line in lines:
             self.document.current = line
             if line.tag != "args":
                 raise InputError(f"expected <args> after a group's template, not <{line.tag}>")
-            self.terms.arguments = self.terms.read(text_of(line))
-            self.problem.constraints += read(template, self.terms)
+            self.terms.take_arguments(text_of(line))
+            self.problem.constraints += read(parts)
 
+    def read_slide(self, slide: Element) -> None:
+        _SLIDE.check_attributes(slide, "")
+        if len(slide) < 2 or any(part.tag != "list" for part in list(slide)[:-1]):
+            raise InputError("a <slide> must hold a <list> or several, then one constraint")
+        *lists, template = slide
+        read, parts = self.open(template)
+        self.terms.numbered = _count_numbered(template)
+        width = max(self.terms.numbered, 1) if len(lists) == 1 else 1
+        circular = flag(slide, "circular")
+        for windows in zip(*[list(self.windows(p, width, circular)) for p in lists], strict=False):
+            self.terms.arguments = [term for window in windows for term in window]
+            self.problem.constraints += read(parts)
 
-def _reader_of(element: Element) -> Reader:
-    for name in ("reifiedBy", "hreifiedFrom", "hreifiedTo", "violationCost"):
-        if element.get(name) is not None:
-            raise Unsupported(f"the attribute '{name}' is not supported")
-    if element.tag not in READERS:
-        raise Unsupported(f"the constraint <{element.tag}> is not supported")
-    return READERS[element.tag]
+    def windows(self, part: Element, width: int, circular: bool) -> Iterator[list[Expression]]:
+        _SLIDE.check_attributes(part, "list")
+        terms = self.terms.read(text_of(part))
+        width, step = integer(part.get("collect", str(width))), integer(part.get("offset", "1"))
+        if step < 1 or width < 1 or (circular and width > len(terms) > 0):
+            raise InputError("a slide's offset and collect must be from 1 to its list's length")
+        for first in range(0, len(terms) if circular else len(terms) - width + 1, step):
+            yield [terms[i % len(terms)] for i in range(first, first + width)]
+
+    def read_objective(self, element: Element) -> None:
+        self.document.current = element
+        self.terms.take_arguments("")
+        if element.tag not in ("minimize", "maximize"):
+            raise Unsupported(f"<{element.tag}> is not supported in <objectives>")
+        if self.problem.objective:
+            raise Unsupported("several objectives are not supported. Keep one")
+        parts, kind = Parts(element, _OBJECTIVE, self.terms), element.get("type", "expression")
+        if kind != "expression" and kind not in KINDS:
+            raise Unsupported(f"objectives of type '{kind}' are not supported")
+        terms = (parts.term("list"),) if kind == "expression" else parts.listed()
+        if not terms:
+            raise InputError("the objective is empty. Name its variables")
+        self.problem.objective = Objective(
+            minimise=element.tag == "minimize",
+            terms=terms,
+            kind="sum" if kind == "expression" else kind,
+            coefficients=parts.listed("coeffs", terms) if parts.has("coeffs") else None,
+        )
 
 
 def _count_numbered(template: Element) -> int:
