@@ -17,7 +17,7 @@ _LITERAL = re.compile(r"[+-]?[0-9]{1,18}")
 def read_cnf(text: str, name: str) -> Problem:
     """`name` is what messages call the file."""
     lines = _statements(text, name)
-    variable_count, clause_count = _header(*next(lines, (f"{name}:1", "")))
+    variable_count, clause_count = _header(*next(lines, (f"{name}, line 1", "")))
     rows: list[Row] = []
     row: dict[int, frozenset[int]] = {}
     place = name
@@ -53,7 +53,7 @@ def _statements(text: str, name: str) -> Iterator[tuple[str, str]]:
         if line.startswith("%"):
             return
         if line and line[0] not in "cC":
-            yield f"{name}:{number}", line
+            yield f"{name}, line {number}", line
 
 
 def _header(place: str, line: str) -> tuple[int, int]:

@@ -44,8 +44,8 @@ class JsonDocument:
             self.root = json.loads(self.text, object_pairs_hook=_object)
         except json.JSONDecodeError as error:
             raise InputError(
-                f"{name}:{error.lineno}: this is not JSON at column {error.colno} ({error.msg}). "
-                "Check the quotes, commas and brackets"
+                f"{name}, line {error.lineno}, column {error.colno}: this is not JSON "
+                f"({error.msg}). Check the quotes, commas and brackets"
             ) from None
         except RecursionError:
             raise InputError(f"{name}: its brackets are nested too deeply") from None
@@ -55,7 +55,7 @@ class JsonDocument:
     def error(self, path: Path, message: str, kind: type[InputError] = InputError) -> InputError:
         steps = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
         where = f"in {steps[1:].encode(errors='backslashreplace').decode()}, " if path else ""
-        return kind(f"{self.name}:{self._line(path)}: {where}{message}")
+        return kind(f"{self.name}, line {self._line(path)}: {where}{message}")
 
     def list_at(self, path: Path, part: object, what: str) -> list[Any]:
         if not isinstance(part, list):
