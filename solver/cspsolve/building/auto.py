@@ -18,7 +18,7 @@ MASK_WORDS_A_CELL = 16
 
 def tabulates(source: Intension, domains: Sequence[Values]) -> bool:
     limit = MOST_TABULATED.get(len(domains), MOST_TABULATED_OTHERWISE)
-    small = math.prod(map(len, domains)) <= limit
+    small = len(domains) <= 64 and math.prod(map(len, domains)) <= limit  # NumPy has 64 axes
     return small or not fits_machine_words(source.template, domains)
 
 

@@ -54,7 +54,7 @@ class Selector(State):
         may_stay = self.rule != FREE and refuted != NONE and self.future.contains(refuted)
         if may_stay and self.rule == RESTRICTED:
             return refuted
-        proposed = self.select()
+        proposed: int = self.select()
         if self.is_open_conflict():
             proposed = self.last_conflict
         if may_stay and proposed != refuted and not self.follows(proposed, refuted):
