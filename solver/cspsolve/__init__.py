@@ -6,13 +6,15 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from cspsolve.errors import InputError, Unsupported
     from cspsolve.formats.reading import read
+    from cspsolve.modelling.model import Model
     from cspsolve.solving import Result, solve
 
-__all__ = ["InputError", "Result", "Unsupported", "read", "solve"]
+__all__ = ["InputError", "Model", "Result", "Unsupported", "read", "solve"]
 
 # Imported on first use, so that a command that needs little of this starts at once.
 _HOMES = {
     "InputError": "errors",
+    "Model": "modelling.model",
     "Result": "solving",
     "Unsupported": "errors",
     "read": "formats.reading",

@@ -9,6 +9,7 @@ from cspsolve.errors import InputError
 from cspsolve.jit.cache import cpu_clock
 from cspsolve.model.checker import find_fault
 from cspsolve.model.problem import Problem, Shown
+from cspsolve.modelling.model import Model
 from cspsolve.options import TREE_SEARCHES, Options
 from cspsolve.preprocess.root import propagate_only
 from cspsolve.run import Outcome, OutOfTime, Run, Status
@@ -42,7 +43,7 @@ class Result:
 
 
 def solve(
-    problem: Problem,
+    problem: Problem | Model,
     *,
     goal: str = "first",
     seed: int = 0,
@@ -53,6 +54,7 @@ def solve(
     """Solve in this process. `timeout` is in CPU seconds, and is looked at between nodes."""
     chosen = Options.resolve(options)
     chosen.check_goal(goal)
+    problem = problem.problem if isinstance(problem, Model) else problem
     if not isinstance(problem, Problem):
         raise InputError(f"solve takes a Model or what `read` returns, not {problem!r}")
     if not isinstance(seed, int) or seed < 0:

@@ -1,0 +1,1 @@
+"""The builder with which users write a problem in Python."""
