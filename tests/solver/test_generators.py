@@ -10,6 +10,7 @@ import cspsolve
 from cspsolve.generators.generator import GENERATORS, make_generator
 from cspsolve.generators.quasigroup import random_latin_square
 from cspsolve.model.table import Table
+from tests.solver.problems import generate
 from tests.support import corpus
 
 RB = {"arity": 3, "variables": 8, "domain": 4, "constraints": 10}
@@ -39,10 +40,6 @@ PINNED = [
     ("qwh", {"order": 6, "holes": 20}, "0f1acb90e79a"),
     ("qwh", {"order": 6, "holes": 20, "balanced": False}, "ca2556157389"),
 ]
-
-
-def generate(name, seed=0, **parameters):
-    return make_generator(name, parameters).generate(seed)
 
 
 def digest(problem):
