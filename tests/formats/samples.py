@@ -38,6 +38,43 @@ def random_problem(seed):
     return problem
 
 
+def random_xcsp2_global(seed):
+    """Its lists mix variables, repeats and constants, as XCSP 2 allows."""
+    rng = random.Random(seed)
+    unused = rng.sample("ABCDE", 5)
+    is_plain = rng.random() < 0.4
+
+    def word():
+        return (unused.pop() if unused else "2") if is_plain else rng.choice("ABCDE12")
+
+    def several(make):
+        return f"[ {' '.join(make() for _ in range(rng.randint(1, 3)))} ]"
+
+    def task():
+        times = [word(), "2" if is_plain else word(), "<nil/>"]
+        if not is_plain:
+            rng.shuffle(times)
+        return f"{{ {' '.join(times)} {1 if is_plain else word()} }}"
+
+    name, parameters = rng.choice(
+        [
+            ("allDifferent", lambda: several(word)),
+            ("element", lambda: f"{word()} {several(word)} {word()}"),
+            ("cumulative", lambda: f"{several(task)} 2"),
+            (
+                "weightedSum",
+                lambda: several(lambda: f"{{ {rng.choice([-2, 1, 2])} {word()} }}") + " <le/> 3",
+            ),
+        ]
+    )
+    variables = "".join(f'<variable name="{x}" domain="D"/>' for x in "ABCDE")
+    return parsed(
+        f'<instance><domains><domain name="D">0..2</domain></domains><variables>{variables}'
+        f'</variables><constraints><constraint scope="A B C D E" reference="global:{name}">'
+        f"<parameters>{parameters()}</parameters></constraint></constraints></instance>"
+    )
+
+
 def _scope(rng, problem, arity):
     return tuple(rng.choices(range(len(problem.variables)), k=arity))
 

@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 
 from cspsolve.checking.brute_force import all_solutions
+from cspsolve.formats.reading import read
 from cspsolve.formats.xcsp3 import portable
 from cspsolve.formats.xcsp3.identifiers import distinct_ids
 from cspsolve.formats.xcsp3.writer import write_xcsp3
 from cspsolve.model.problem import Problem, domain
 from cspsolve.model.table import Relation, Table
-from tests.formats.samples import NAMES, SAMPLES, parsed, random_problem
+from tests.formats.samples import NAMES, SAMPLES, parsed, random_problem, random_xcsp2_global
+from tests.support import DATA
 
 
 @pytest.mark.parametrize("most_listed", [portable.MOST_CELLS_LISTED, 0])
@@ -22,6 +24,19 @@ def test_a_random_problem_keeps_its_solutions(most_listed, monkeypatch):
         assert all_solutions(parsed(write_xcsp3(problem))) == solutions, seed
         satisfiable += bool(solutions)
     assert satisfiable > 400
+
+
+def test_the_globals_of_xcsp2_keep_their_solutions():
+    for seed in range(120):
+        problem = random_xcsp2_global(seed)
+        assert all_solutions(parsed(write_xcsp3(problem))) == all_solutions(problem), seed
+
+
+def test_every_global_and_the_objective_are_read_back_as_they_were():
+    problem = read(DATA / "formats" / "globals.xml")
+    again = parsed(write_xcsp3(problem))
+    assert repr(again.constraints) == repr(problem.constraints)
+    assert again.objective == problem.objective
 
 
 @pytest.mark.parametrize("kind", SAMPLES)

@@ -8,6 +8,7 @@ from cspsolve.formats.limits import MOST_VARIABLES, Allowance, check_limit
 from cspsolve.formats.numbers import integer
 from cspsolve.model.expression import Var, call
 from cspsolve.model.intension import Intension
+from cspsolve.model.objective import Objective
 from cspsolve.model.problem import Problem, domain
 
 Edge = tuple[int, int]
@@ -39,7 +40,8 @@ def read_col(text: str, name: str, colours: int | None) -> Problem:
         problem.add_variable(f"x{x + 1}", domains[high])
     problem.constraints += [Intension(edge, DIFFERENT) for edge in graph.edges]
     if colours is None:
-        raise Unsupported(f"{name}: give the number of colours")
+        vertices = tuple(map(Var, range(count)))
+        problem.objective = Objective(minimise=True, terms=vertices or (0,), kind="maximum")
     return problem
 
 

@@ -41,5 +41,5 @@ def values_in(text: str, allowance: Allowance | None = None) -> Values:
     ranges = [np.arange(low, high + 1) for low, high in spans if low < high]
     if not ranges:
         return singles
-    values: Values = np.sort(np.concatenate([singles, *ranges]), kind="stable")
-    return values[np.append(True, values[1:] != values[:-1])]
+    values = np.sort(np.concatenate([singles, *ranges]), kind="stable")
+    return np.delete(values, np.flatnonzero(values[1:] == values[:-1]))

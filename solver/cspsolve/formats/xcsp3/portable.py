@@ -10,12 +10,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from cspsolve.formats.xcsp3.portable_globals import restated
 from cspsolve.model.all_different import AllDifferent
 from cspsolve.model.expression import ARITHMETIC, Call, Expression, Var, call
 from cspsolve.model.intension import Intension
 from cspsolve.model.problem import Constraint, Problem
 from cspsolve.model.systems import CSystem, DSystem, Row
 from cspsolve.model.table import Relation, Table
+from cspsolve.model.terms import Global
 
 MOST_CELLS_LISTED = 2**20  # a larger system is written as an expression
 
@@ -55,6 +57,9 @@ class _Restater:
         elif isinstance(constraint, DSystem):
             for row in constraint.rows:
                 yield from self.disjunction(row)
+        elif isinstance(constraint, Global) and (parts := restated(constraint)) is not None:
+            for part in parts:
+                yield from self.parts_of(part)
         else:
             yield constraint
 

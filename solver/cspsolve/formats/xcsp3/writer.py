@@ -2,13 +2,13 @@
 
 import json
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from html import escape
 
-from cspsolve.errors import Unsupported
+from cspsolve.formats.xcsp3.global_forms import Forms, Node
 from cspsolve.formats.xcsp3.identifiers import distinct_ids
 from cspsolve.formats.xcsp3.portable import portable_constraints
 from cspsolve.formats.xcsp3.spelling import spell_expression, spell_tuples, spell_values
-from cspsolve.model.all_different import AllDifferent
 from cspsolve.model.intension import Intension
 from cspsolve.model.problem import Constraint, Problem, Variable, domain
 from cspsolve.model.table import Table
@@ -22,30 +22,30 @@ def write_xcsp3(problem: Problem) -> str:
     Symbolic values are written as the integers that stand for them.
     """
     if not problem.variables:  # XCSP3 wants one
-        problem = Problem([Variable("unused", domain([0]))], problem.constraints)
-    ids = distinct_ids([variable.name for variable in problem.variables])
+        problem = replace(problem, variables=[Variable("unused", domain([0]))])
+    forms = Forms(distinct_ids([variable.name for variable in problem.variables]))
     groups = _groups(portable_constraints(problem))
     sections = [
-        *_element("variables", _declarations(problem.variables, ids)),
-        *_element("constraints", (line for group in groups for line in _group(group, ids))),
+        Node("variables", list(_declarations(problem.variables, forms.ids))),
+        Node("constraints", [_group(group, forms) for group in groups]),
+        Node("objectives", [forms.objective(problem.objective)]) if problem.objective else None,
     ]
-    return "\n".join([*_element("instance", sections, ' format="XCSP3" type="CSP"'), ""])
+    kind = "COP" if problem.objective else "CSP"
+    return "\n".join([*Node("instance", sections, f' format="XCSP3" type="{kind}"').lines(), ""])
 
 
-def _element(tag: str, lines: Iterable[str], attributes: str = "") -> list[str]:
-    return [f"<{tag}{attributes}>", *(f"  {line}" for line in lines), f"</{tag}>"]
-
-
-def _declarations(variables: Sequence[Variable], ids: list[str]) -> Iterator[str]:
+def _declarations(variables: Sequence[Variable], ids: Sequence[str]) -> Iterator[Node]:
     spelled: dict[int, tuple[str, str]] = {}
     for name, variable in zip(ids, variables, strict=True):
         if id(variable.values) not in spelled:
             # An empty domain is not valid. A false constraint stands for it.
             spelled[id(variable.values)] = name, spell_values(variable.values) or "0"
         first, values = spelled[id(variable.values)]
-        start = f'<var id="{name}"{_note(variable, name)}'
-        is_alias = first != name and len(values) > LONGEST_REPEATED
-        yield f'{start} as="{first}"/>' if is_alias else f"{start}> {values} </var>"
+        attributes = f' id="{name}"{_note(variable, name)}'
+        if first != name and len(values) > LONGEST_REPEATED:
+            yield Node("var", "", f'{attributes} as="{first}"')
+        else:
+            yield Node("var", values, attributes)
 
 
 def _note(variable: Variable, name: str) -> str:
@@ -72,28 +72,23 @@ def _groups(constraints: Iterable[Constraint]) -> Iterable[list[Constraint]]:
     return groups.values()
 
 
-def _group(group: list[Constraint], ids: list[str]) -> list[str]:
-    first = group[0]
+def _group(group: list[Constraint], forms: Forms) -> Node:
+    first, ids = group[0], forms.ids
+    if not isinstance(first, Table | Intension):
+        return forms.constraint(first)
     if len(group) == 1:
-        return _constraint(first, [ids[x] for x in first.scope])
-    template = _constraint(first, [f"%{i}" for i in range(len(first.scope))])
-    arguments = (f"<args> {' '.join([ids[x] for x in c.scope])} </args>" for c in group)
-    return _element("group", [*template, *arguments])
+        return _generic(first, [ids[x] for x in first.scope])
+    template = _generic(first, [f"%{i}" for i in range(len(first.scope))])
+    arguments = (Node("args", " ".join([ids[x] for x in c.scope])) for c in group)
+    return Node("group", [template, *arguments])
 
 
-def _constraint(constraint: Constraint, names: list[str]) -> list[str]:
+def _generic(constraint: Table | Intension, names: list[str]) -> Node:
     """`names` are those of its scope."""
-    if isinstance(constraint, Table):
-        relation = constraint.relation
-        tag = "supports" if relation.positive else "conflicts"
-        is_unary = len(names) == 1
-        tuples = spell_values(domain(relation.tuples[:, 0])) if is_unary else spell_tuples(relation)
-        parts = [f"<list> {' '.join(names)} </list>", f"<{tag}> {tuples} </{tag}>"]
-        return _element("extension", parts)
     if isinstance(constraint, Intension):
-        return [
-            f"<intension> {spell_expression(constraint.template, names.__getitem__)} </intension>"
-        ]
-    if isinstance(constraint, AllDifferent):
-        return [f"<allDifferent> {' '.join(names)} </allDifferent>"]
-    raise Unsupported(f"{type(constraint).__name__} cannot be written as XCSP3")
+        return Node("intension", spell_expression(constraint.template, names.__getitem__))
+    relation = constraint.relation
+    is_unary = len(names) == 1
+    tuples = spell_values(domain(relation.tuples[:, 0])) if is_unary else spell_tuples(relation)
+    tag = "supports" if relation.positive else "conflicts"
+    return Node("extension", [Node("list", " ".join(names)), Node(tag, tuples)])
