@@ -63,7 +63,8 @@ def check_format(folder: Path) -> None:
         version = json.loads((folder / FORMAT_FILE).read_bytes())["version"]
     except (FileNotFoundError, NotADirectoryError):
         raise InputError(
-            f"{folder} is not a results folder. Name the one that submit wrote, such as results/NAME"
+            f"{folder} is not a results folder. Name the one that submit wrote, "
+            "such as results/NAME"
         ) from None
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{folder / FORMAT_FILE} is damaged. Restore it from a backup") from None

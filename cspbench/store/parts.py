@@ -55,7 +55,8 @@ def snapshot(folder: Path, schema: pa.Schema) -> Any:
             fragment.ensure_complete_metadata()
         except (pa.ArrowException, OSError):
             raise InputError(
-                f"{part.path} is damaged. Restore it, or move it away and submit again to redo its runs"
+                f"{part.path} is damaged. Restore it, "
+                "or move it away and submit again to redo its runs"
             ) from None
     return ds.FileSystemDataset(fragments, schema, parquet)
 

@@ -11,7 +11,6 @@ from cspsolve.building import Builder
 from cspsolve.engine.counters import Counters
 from cspsolve.errors import InputError
 from cspsolve.jit import address_of
-from cspsolve.jit.cache import NotCompiled
 from cspsolve.jit.kernel import Kernel
 from cspsolve.model.problem import Problem, domain
 from cspsolve.model.table import Relation, Table
@@ -41,8 +40,6 @@ def compile_plugin(plugin: Plugin) -> None:
         _check_methods(plugin, kind, DUTIES[option], line)
         try:
             _build(option, name)
-        except NotCompiled:
-            raise
         except (Exception, SystemExit) as error:
             raise plugin_error(plugin.path, error, line) from None
 

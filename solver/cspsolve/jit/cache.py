@@ -14,6 +14,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from cspsolve.errors import InputError
+
 BOUNDS_CHECKED = os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0")
 FAULT_SYMBOL = "cspsolve_fault"
 
@@ -26,16 +28,13 @@ class MachineCode(NamedTuple):
     needs_numba: bool  # it calls Numba's run-time library, as `print` does
 
 
-class NotCompiled(Exception):
-    """A kernel was needed where compiling is forbidden. Its argument is the kernel's key."""
-
-
 @dataclass
 class Policy:
     """What this process does about a kernel that is not in the cache."""
 
-    may_compile: bool = True
-    announce: Callable[[str], None] = lambda label: None
+    delegate: Callable[[str], None] | None = None
+    """Given a key, has another process compile it, so that this one's figures stay clean."""
+    announce: Callable[[str], None] = lambda key: None
     seconds_compiling: float = 0
 
 
@@ -79,8 +78,18 @@ def folder() -> Path:
     host = (llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten())
     setting = repr((host, llvmlite.__version__, sys.version_info[:2], BOUNDS_CHECKED))
     path = cache_home() / "kernels" / hashlib.sha256(setting.encode()).hexdigest()[:12]
-    path.mkdir(parents=True, exist_ok=True)
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"compiled code cannot be kept in {path}: {error.strerror}. "
+            "Set CSPBENCH_CACHE to a folder that you can write to"
+        ) from None
     return path
+
+
+def loaded_count() -> int:
+    return len(_addresses)
 
 
 def keys() -> set[str]:
@@ -125,14 +134,17 @@ def _read(path: Path) -> MachineCode | None:
 
 
 def _compile_once(path: Path, compile_now: Callable[[], MachineCode]) -> MachineCode:
-    if not policy.may_compile:
-        raise NotCompiled(path.stem)
+    if policy.delegate:
+        policy.delegate(path.stem)
+        if code := _read(path):
+            return code
+        raise RuntimeError(f"{path} is not there after compiling")
     from filelock import FileLock
 
     with FileLock(path.with_suffix(".lock")):
         if code := _read(path):  # another process was quicker
             return code
-        policy.announce(path.stem.rpartition("-")[0])
+        policy.announce(path.stem)
         started = time.process_time()
         code = compile_now()
         policy.seconds_compiling += time.process_time() - started

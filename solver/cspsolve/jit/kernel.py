@@ -144,14 +144,18 @@ def states_and_heirs(root: type[State] = State) -> Iterable[type]:
         yield from states_and_heirs(heir)
 
 
-def load_cached_kernels() -> None:
-    """Load whatever has been compiled on this machine, so that a forked run finds it ready."""
+def kernels_by_key() -> dict[str, Kernel]:
+    """Every kernel of the modules imported so far, with the copies that subclasses inherit."""
     for state in states_and_heirs():
         for base in state.__mro__[1:]:
-            for inherited in vars(base).values():
+            for name, inherited in vars(base).items():
                 if isinstance(inherited, Kernel):
-                    inherited.__get__(None, state)
-    cached = cache.keys()
-    for compiled in EVERY_KERNEL:
-        if compiled.key in cached:
-            _ = compiled.address, compiled._foreign_function
+                    getattr(state, name)
+    return {compiled.key: compiled for compiled in EVERY_KERNEL}
+
+
+def load_cached_kernels() -> None:
+    """Load whatever has been compiled on this machine, so that a forked run finds it ready."""
+    kernels = kernels_by_key()
+    for key in cache.keys() & kernels.keys():
+        _ = kernels[key].address, kernels[key]._foreign_function

@@ -3,12 +3,12 @@
 import html
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 from cspsolve.errors import InputError
 from cspsolve.formats.numbers import integer
-from cspsolve.model.problem import Assignment, Problem, Variable
+from cspsolve.model.problem import Assignment, Problem, Shown, Variable
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _PREFIX = re.compile(r"^\s*v(?=\s|$)", re.MULTILINE)
@@ -19,10 +19,14 @@ _BLOCK = re.compile(r"([^\[\]]+)((?:\[(?:[0-9]{1,9}(?:\.\.[0-9]{1,9})?)?\])+)")
 
 def instantiation(problem: Problem, assignment: Assignment) -> str:
     """The text that follows `v`, on one line. Padding is `*`."""
-    pairs = zip(problem.variables, assignment, strict=True)
-    names = html.escape(" ".join(variable.name for variable in problem.variables), quote=False)
-    values = html.escape(" ".join(str(variable.show(v)) for variable, v in pairs), quote=False)
-    cost = f' cost="{problem.objective.value(assignment)}"' if problem.objective else ""
+    objective = problem.objective.value(assignment) if problem.objective else None
+    return instantiation_of(problem.show(assignment), objective)
+
+
+def instantiation_of(solution: Mapping[str, Shown], objective: int | None) -> str:
+    names = html.escape(" ".join(solution), quote=False)
+    values = html.escape(" ".join(map(str, solution.values())), quote=False)
+    cost = "" if objective is None else f' cost="{objective}"'
     return (
         f'<instantiation type="solution"{cost}> '
         f"<list> {names} </list> <values> {values} </values> </instantiation>"

@@ -1,0 +1,120 @@
+"""What happens in the child that runs our own solver."""
+
+import json
+import resource
+import signal
+import sys
+import time
+from collections.abc import Sequence
+from multiprocessing.connection import Connection
+from typing import NamedTuple
+
+from cspbench.runner.job import Job, OwnSolver, Row
+from cspbench.runner.machine import peak_bytes, pin
+from cspbench.runner.site import Site
+from cspbench.runner.warmth import Baseline, KernelRequest
+from cspsolve.engine.counters import Counters
+from cspsolve.jit import cache
+from cspsolve.model.problem import Problem, Shown
+from cspsolve.options import Options
+from cspsolve.run import Listener, Run
+from cspsolve.solving import execute
+
+LARGEST_COUNT = 2**63 - 1
+LONGEST_TIMER = 1e8  # seconds; some systems refuse more
+
+
+class Entered(NamedTuple):
+    phase: str
+    cpu_time: float
+    peak_bytes: int
+
+
+class Counting(NamedTuple):
+    counters: Sequence[str]
+    check_unit: str | None
+
+
+class Found(NamedTuple):
+    assignment: Sequence[int]
+    objective: int | None
+    cpu_time: float
+
+
+class Cold(NamedTuple):
+    """It had to load these modules, or some kernels, by itself."""
+
+    modules: list[str]
+
+
+class _Reporter(Listener):
+    def __init__(self, channel: Connection) -> None:
+        self.channel = channel
+        self.baseline = Baseline()
+
+    def entered(self, phase: str) -> None:
+        if phase == "check":  # the run proper is over, as an external solver's is when it exits
+            signal.setitimer(signal.ITIMER_PROF, 0)
+        usage = resource.getrusage(resource.RUSAGE_SELF)
+        self.channel.send(Entered(phase, time.process_time(), peak_bytes(usage)))
+        self.report_cold()
+
+    def report_cold(self) -> None:
+        if self.baseline.is_passed():
+            self.channel.send(Cold(self.baseline.new_modules()))
+
+    def counting(self, counters: Sequence[str], check_unit: str | None) -> None:
+        self.channel.send(Counting(counters, check_unit))
+
+    def found(self, assignment: Sequence[int], objective: int | None) -> None:
+        self.channel.send(Found(assignment, objective, time.process_time()))
+
+    def request_kernel(self, key: str) -> None:
+        self.channel.send(KernelRequest(key, self.baseline.new_modules()))
+        self.channel.recv()
+
+
+def solve_job(
+    job: Job, solver: OwnSolver, site: Site, counters: Counters, channel: Connection
+) -> None:
+    pin(site.cpu)
+    reporter = _Reporter(channel)
+    cache.policy.delegate = reporter.request_kernel
+    # The signal's default action ends the process within a tick, even inside a kernel.
+    signal.signal(signal.SIGPROF, signal.SIG_DFL)
+    signal.setitimer(signal.ITIMER_PROF, min(job.limits.cpu, LONGEST_TIMER))
+    reporter.entered("read")
+    problem = site.load_problem(job.instance)
+    if direction := direction_of(problem):
+        channel.send({"direction": direction})
+    result = execute(
+        Run(problem, Options(**solver.options), job.goal, job.seed, counters, reporter)
+    )
+    sys.stdout.flush()
+    reporter.report_cold()
+    channel.send(
+        {
+            "status": result.status,
+            "message": result.message,
+            "objective": result.objective,
+            "verified": result.verified,
+            "solution": None if result.solution is None else solution_text(result.solution),
+            **count_columns(result.solutions),
+        }
+    )
+
+
+def direction_of(problem: Problem) -> str | None:
+    objective = problem.objective
+    return None if objective is None else "minimise" if objective.minimise else "maximise"
+
+
+def solution_text(solution: dict[str, Shown]) -> str:
+    return json.dumps(solution, ensure_ascii=False, separators=(",", ":"))
+
+
+def count_columns(count: int | None) -> Row:
+    if count is None or count <= LARGEST_COUNT:
+        return {"solutions": count}
+    sys.set_int_max_str_digits(0)
+    return {"solutions_text": str(count)}

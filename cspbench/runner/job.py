@@ -1,0 +1,88 @@
+"""What a worker is told about a run, and what it tells back."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+Row = dict[str, Any]
+"""Result columns by name. One that is left out is NULL."""
+
+COMPILING = "Compiling kernels. This happens once on each machine, and counts in no run's time."
+
+
+class Limits(NamedTuple):
+    cpu: float
+    wall: float
+    memory: int
+
+    def columns(self) -> Row:
+        return {"timeout": self.cpu, "wall_timeout": self.wall, "memory_limit": self.memory}
+
+
+class Attachment(NamedTuple):
+    """A file that travels to the node, where it is known by its digest."""
+
+    name: str
+    digest: str
+
+
+def attachment_path(scratch: Path, attachment: Attachment) -> Path:
+    """A plug-in keeps its name, for the sake of messages."""
+    name = Path(attachment.name).name
+    return scratch / attachment.digest / (name if name.endswith(".py") else "content")
+
+
+class InstanceFile(NamedTuple):
+    file: Attachment
+    colours: int | None = None
+
+
+class Generated(NamedTuple):
+    generator: str
+    parameters: dict[str, Any]
+    seed: int
+
+
+class OwnSolver(NamedTuple):
+    options: dict[str, Any]
+    plugins: tuple[Attachment, ...] = ()
+
+
+class Command(NamedTuple):
+    words: tuple[str, ...]
+    folder: str
+    version: str
+
+
+@dataclass(frozen=True)
+class Job:
+    instance: InstanceFile | Generated
+    solver: OwnSolver | Command
+    seed: int
+    goal: str
+    limits: Limits
+
+    @property
+    def attachments(self) -> tuple[Attachment, ...]:
+        plugins = self.solver.plugins if isinstance(self.solver, OwnSolver) else ()
+        return (
+            (*plugins, self.instance.file) if isinstance(self.instance, InstanceFile) else plugins
+        )
+
+
+class Sample(NamedTuple):
+    cpu_time: float
+    nodes: int | None
+    checks: int | None
+
+
+class Compiling(NamedTuple):
+    kernel: str
+
+
+class Finished(NamedTuple):
+    row: Row
+    output: str | None = None
+
+
+Event = Sample | Compiling | Finished

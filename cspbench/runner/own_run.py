@@ -1,0 +1,162 @@
+"""Watches a child that runs our own solver, and makes its row."""
+
+import os
+import signal
+import time
+from contextlib import closing, suppress
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import psutil
+
+from cspbench.runner import verdicts
+from cspbench.runner.forking import Child, Raised, death_in_words
+from cspbench.runner.inside import Cold, Counting, Entered, Found, solve_job
+from cspbench.runner.job import Job, OwnSolver, Row, Sample
+from cspbench.runner.machine import peak_bytes
+from cspbench.runner.site import FIRST_SAMPLE, POLL_SECONDS, SAMPLE_GROWTH, Site
+from cspbench.runner.warmth import Compiler, KernelRequest, warm_up
+from cspsolve.engine.counters import Counters
+
+WORTH_REDOING = (
+    5.0  # CPU seconds. Loading costs a cold run some milliseconds; above this, no matter
+)
+
+
+class OwnRun:
+    def __init__(self, job: Job, solver: OwnSolver, site: Site) -> None:
+        self.job, self.solver, self.site = job, solver, site
+        self.counters = Counters.shared()
+        self.counted: set[str] = set()
+        self.columns: Row = {}
+        self.phases: list[Entered] = []
+        self.first_found: Found | None = None
+        self.best: Found | None = None
+        self.raised: Raised | None = None
+        self.cold: Cold | None = None
+        self.limit_hit: str | None = None
+        self.waited = 0.0  # for the compiler
+        self.wall_time: float | None = None  # known once the solver has answered
+        self.next_sample = FIRST_SAMPLE
+
+    @classmethod
+    def measure(cls, job: Job, solver: OwnSolver, site: Site) -> tuple["OwnRun", Row]:
+        run = cls(job, solver, site)
+        row = run.watch()
+        if run.cold:
+            warm_up(run.cold.modules)
+            if row["cpu_time"] < WORTH_REDOING:
+                run = cls(job, solver, site)
+                row = run.watch()
+        if run.best and row.get("verified") is None:
+            row |= run.judge_best(run.best, row.get("message"))
+        return run, row
+
+    def watch(self) -> Row:
+        work = partial(solve_job, self.job, self.solver, self.site, self.counters)
+        with Child(self.site, work) as child, closing(Compiler(self.site)) as compiler:
+            self.site.started_group(child.pid)
+            next_poll = child.started + POLL_SECONDS
+            while not (self.limit_hit or self.raised or "status" in self.columns):
+                if self.site.wait([child.channel.fileno()], next_poll - time.monotonic()):
+                    if (message := child.receive()) is None:
+                        break
+                    self.hear(message, child, compiler)
+                if time.monotonic() >= next_poll:
+                    self.poll(child)
+                    next_poll = time.monotonic() + POLL_SECONDS
+            wall_time = self.wall_time or self.elapsed(child)
+            wait_status, usage = child.end()
+        if os.WIFSIGNALED(wait_status) and os.WTERMSIG(wait_status) == signal.SIGPROF:
+            self.limit_hit = "cpu"
+        if self.wall_time is None:
+            self.phases.append(Entered("check", usage.ru_utime + usage.ru_stime, peak_bytes(usage)))
+        return self.make_row(wall_time, wait_status)
+
+    def elapsed(self, child: Child) -> float:
+        return time.monotonic() - child.started - self.waited
+
+    def hear(self, message: Any, child: Child, compiler: Compiler) -> None:
+        match message:
+            case Entered():
+                self.phases.append(message)
+                if message.phase == "check":
+                    self.wall_time = self.elapsed(child)
+            case Counting():
+                self.counted.update(message.counters)
+                self.columns["check_unit"] = message.check_unit
+            case Found():
+                self.first_found, self.best = self.first_found or message, message
+                if message.objective is not None:
+                    self.site.on_objective(message.objective)
+            case KernelRequest():
+                asked = time.monotonic()
+                self.cold, self.raised = Cold(message.modules), compiler.compile(message)
+                self.waited += time.monotonic() - asked
+                with suppress(OSError):
+                    child.channel.send(True)
+            case Cold():
+                self.cold = message
+            case Raised():
+                self.raised = message
+            case _:
+                self.columns |= message
+
+    def poll(self, child: Child) -> None:
+        limits, elapsed = self.job.limits, self.elapsed(child)
+        if self.wall_time is not None:
+            if elapsed - self.wall_time > verdicts.aside_limits(limits)[0]:
+                self.raised = Raised("error", "checking the solution took too long")
+            return
+        memory = child.resident_bytes() - self.phases[0].peak_bytes if self.phases else 0
+        self.limit_hit = verdicts.limit_passed(limits, 0, elapsed, memory)
+        if elapsed >= self.next_sample:
+            with suppress(psutil.Error):
+                cpu_time = sum(child.process.cpu_times()[:2])
+                if cpu_time >= self.next_sample:
+                    self.next_sample = cpu_time * SAMPLE_GROWTH
+                    self.site.notify(Sample(cpu_time, self.read("nodes"), self.read("checks")))
+
+    def read(self, counter: str) -> int | None:
+        return getattr(self.counters, counter) if counter in self.counted else None
+
+    def make_row(self, wall_time: float, wait_status: int) -> Row:
+        first, last = self.phases[0], self.phases[-1]
+        row = self.columns | {name: self.read(name) for name in self.counted} | self.phase_times()
+        memory = last.peak_bytes - first.peak_bytes  # the rest is the supervisor's, by inheritance
+        row |= {"cpu_time": last.cpu_time, "wall_time": wall_time, "peak_memory": memory}
+        limits = self.job.limits
+        limit = self.limit_hit or verdicts.limit_passed(limits, last.cpu_time, wall_time, memory)
+        if limit and row.get("status") != "wrong":
+            return row | verdicts.stopped_by(limit, limits)
+        if self.raised:
+            limit = "memory" if self.raised.status == "memout" else None
+            return row | {
+                "status": self.raised.status,
+                "message": self.raised.message,
+                "limit_hit": limit,
+            }
+        crash = {"status": "error", "message": f"the solver crashed: {death_in_words(wait_status)}"}
+        return row if "status" in row else row | crash
+
+    def phase_times(self) -> dict[str, float]:
+        times: dict[str, float] = {}
+        for phase, following in pairwise(self.phases):
+            column = f"{phase.phase}_time"
+            times[column] = times.get(column, 0) + following.cpu_time - phase.cpu_time
+        if self.first_found:
+            # Building may go on after preprocessing has begun, and is no part of this.
+            before = (
+                times.get("read_time", 0) + times.get("build_time", 0) + self.phases[0].cpu_time
+            )
+            times["first_solution_time"] = max(0.0, self.first_found.cpu_time - before)
+        return times
+
+    def judge_best(self, best: Found, message: str | None) -> Row:
+        """The child was stopped before it could check its best solution."""
+
+        def judge() -> Row:
+            return verdicts.judge(self.site.load_problem(self.job.instance), best.assignment)
+
+        return verdicts.judge_aside(self.site, self.job.limits, judge, message)

@@ -1,0 +1,83 @@
+"""A small, single-threaded process with the kernels loaded, which forks a child for each run.
+
+It is nobody's child. When its worker dies, however that happens, its socket closes: it then
+ends the run in hand, removes its files and exits.
+"""
+
+import os
+import shutil
+import signal
+import sys
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+from cspbench.runner import machine
+from cspbench.runner.external_run import ExternalRun
+from cspbench.runner.handover import Handover
+from cspbench.runner.job import Attachment, Command, Finished, Job, attachment_path
+from cspbench.runner.own_run import OwnRun
+from cspbench.runner.site import Abandoned, Site
+from cspbench.runner.warmth import warm_up
+from cspsolve.errors import InputError
+from cspsolve.plugin_files import load_plugin
+
+
+class Supervisor:
+    def __init__(self, site: Site) -> None:
+        self.site = site
+        self.handover = Handover(site)
+        self.plugins: set[Attachment] = set()
+        warm_up()
+
+    def run(self, job: Job) -> Finished:
+        row = machine.provenance(job)
+        if isinstance(job.solver, Command):
+            measured, output = ExternalRun(job, job.solver, self.site, self.handover).measure()
+            return Finished(row | measured, output)
+        for plugin in set(job.solver.plugins) - self.plugins:
+            try:
+                load_plugin(self.site.locate(plugin))
+            except InputError as error:
+                return Finished(row | {"status": "error", "message": str(error)})
+            self.plugins.add(plugin)
+            warm_up()
+        return Finished(row | OwnRun.measure(job, job.solver, self.site)[1])
+
+
+def serve(worker: Connection, scratch: Path) -> None:
+    site = Site(
+        locate=lambda attachment: attachment_path(scratch, attachment),
+        scratch=scratch,
+        notify=worker.send,
+        started_group=worker.send,
+        lifeline=worker.fileno(),
+        cpu=machine.claim_processor(),
+    )
+    supervisor = Supervisor(site)
+    worker.send(os.getpid())
+    while True:
+        worker.send(supervisor.run(worker.recv()))
+
+
+def _abandon(number: int, frame: object) -> None:
+    raise Abandoned
+
+
+def main() -> None:
+    descriptor, scratch = int(sys.argv[1]), Path(sys.argv[2])
+    os.set_inheritable(descriptor, False)
+    signal.pthread_sigmask(signal.SIG_SETMASK, ())  # a Ray worker blocks SIGINT
+    signal.signal(signal.SIGTERM, _abandon)
+    if os.fork() == 0:
+        try:
+            with suppress(Abandoned, EOFError, ConnectionError):
+                serve(Connection(descriptor), scratch)
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+    else:
+        os._exit(0)
+
+
+if __name__ == "__main__":
+    main()

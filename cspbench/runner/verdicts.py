@@ -1,0 +1,67 @@
+"""Turns what was measured and what was claimed into a status."""
+
+from collections.abc import Callable, Sequence
+
+from cspbench.runner.forking import Raised, ask_child
+from cspbench.runner.inside import direction_of, solution_text
+from cspbench.runner.job import Limits, Row
+from cspbench.runner.site import Site
+from cspsolve.model.checker import find_fault
+from cspsolve.model.problem import Problem
+
+LEAST_ASIDE_SECONDS = 600
+LEAST_ASIDE_MEMORY = 4 * 2**30
+
+
+def aside_limits(limits: Limits) -> tuple[float, int]:
+    """Seconds and bytes for converting an instance or checking a solution."""
+    return max(limits.wall, LEAST_ASIDE_SECONDS), max(limits.memory, LEAST_ASIDE_MEMORY)
+
+
+def limit_passed(limits: Limits, cpu: float, wall: float, memory: int) -> str | None:
+    if memory > limits.memory:
+        return "memory"
+    return "cpu" if cpu >= limits.cpu else "wall" if wall >= limits.wall else None
+
+
+def stopped_by(limit: str, limits: Limits) -> Row:
+    """Whatever it answered came too late, so no run is both solved and out of time."""
+    amount = {
+        "cpu": f"{limits.cpu:g} s of CPU time",
+        "wall": f"{limits.wall:g} s of wall time",
+        "memory": f"{limits.memory / 2**20:,.0f} MiB of memory",
+    }[limit]
+    return {
+        "status": "memout" if limit == "memory" else "timeout",
+        "limit_hit": limit,
+        "message": f"it reached its limit of {amount}",
+        "solutions": None,
+        "solutions_text": None,
+    }
+
+
+def judge(problem: Problem, assignment: Sequence[int]) -> Row:
+    row: Row = {"direction": direction_of(problem)}
+    if fault := find_fault(problem, assignment):
+        return row | false_solution(fault)
+    row |= {"verified": True, "solution": solution_text(problem.show(assignment))}
+    return row | {"objective": problem.objective and problem.objective.value(assignment)}
+
+
+def false_solution(fault: str) -> Row:
+    return {
+        "status": "wrong",
+        "message": f"the solution is false: {fault}",
+        "verified": False,
+        "objective": None,
+        "solutions": None,
+    }
+
+
+def judge_aside(site: Site, limits: Limits, work: Callable[[], Row], message: str | None) -> Row:
+    """The columns that `work` gives, or else a note that the solution could not be checked."""
+    verdict = ask_child(site, work, *aside_limits(limits))
+    if isinstance(verdict, Raised):
+        unchecked = f"the solution was not checked: {verdict.message}"
+        return {"message": f"{message}; {unchecked}" if message else unchecked}
+    return verdict
