@@ -1,0 +1,67 @@
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from cspbench.cli.assignments import read_assignments
+from cspbench.cli.messages import say
+
+S_LINES = {
+    "sat": "SATISFIABLE",
+    "unsat": "UNSATISFIABLE",
+    "optimum": "OPTIMUM FOUND",
+    "unsupported": "UNSUPPORTED",
+}
+STATISTICS = (
+    *("nodes", "failures", "backtracks", "checks", "revisions", "restarts"),
+    *("values_removed", "tuples_removed", "cpu_time"),
+)
+
+
+def solve(
+    file: Annotated[Path, typer.Argument(help="An instance, in any format that we read.")],
+    algorithm: Annotated[str, typer.Option(metavar="PRESET", help="See `list presets`.")] = "fast",
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="See `list options`.")
+    ] = None,
+    goal: Annotated[str, typer.Option(metavar="G", help="first, all or propagate.")] = "first",
+    seed: Annotated[int, typer.Option(metavar="N", min=0, max=2**62 - 1)] = 0,
+    timeout: Annotated[str, typer.Option(metavar="S", help="CPU seconds, or as in 20m.")] = "1200",
+    memory: Annotated[str, typer.Option(metavar="SIZE")] = "4GB",
+    plugin: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="A plug-in to load.")
+    ] = None,
+    colours: Annotated[
+        int | None, typer.Option(metavar="K", min=1, help="For a .col graph.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the run's row.")] = False,
+) -> None:
+    """Do one run, without Ray."""
+    from cspbench.cli import printing
+    from cspbench.driver.single import SingleRun
+
+    chosen = read_assignments(settings or ())
+    run = SingleRun(file, algorithm, chosen, goal, seed, timeout, memory, plugin or [], colours)
+    row = run.measure(say, lambda bound: None if as_json else print(f"o {bound}", flush=True))
+    if as_json:
+        print(printing.as_json(row))
+    elif not run.had_bad_input:
+        _print_lines(row)
+    if row["message"]:
+        say(f"{row['status']}: {row['message']}")
+    raise typer.Exit(2 if run.had_bad_input else int(row["status"] in ("error", "wrong")))
+
+
+def _print_lines(row: dict[str, Any]) -> None:
+    from cspsolve.formats.xcsp3.solution import instantiation_of
+
+    # As in the competition, a search that is stopped with a solution in hand has shown this much.
+    print("s", S_LINES.get(row["status"], "SATISFIABLE" if row["verified"] else "UNKNOWN"))
+    if row["verified"]:
+        print("v", instantiation_of(json.loads(row["solution"]), row["objective"]))
+    if row["solutions"] is not None:
+        print("d FOUND SOLUTIONS", row["solutions"])
+    for name in STATISTICS:
+        if row[name] is not None:
+            print("d", name.upper(), round(row[name], 3))

@@ -1,0 +1,61 @@
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cspbench.cli.messages import fail, say
+
+
+def submit(
+    grid: Annotated[str, typer.Argument(help="A grid file, or the name of a shipped job.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The results folder; results/NAME by default."),
+    ] = None,
+    address: Annotated[
+        str | None, typer.Option(metavar="ADDR", help="A Ray cluster's HOST:PORT, or auto.")
+    ] = None,
+    jobs: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Runs at a time; by default one a physical core."),
+    ] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only say what would be run.")] = False,
+    rerun: Annotated[
+        list[str] | None, typer.Option(metavar="STATUS", help="Also redo the runs that ended so.")
+    ] = None,
+) -> None:
+    """Run what is missing of a grid, then compare the algorithms."""
+    from rich.console import Console
+
+    from cspbench.cli.watching import Watcher
+    from cspbench.driver.submission import Halted, Submission
+    from cspbench.report.terminal import print_summary
+
+    statuses = [status.strip().lower() for listed in rerun or () for status in listed.split(",")]
+    with Watcher() as watcher:
+        submission = Submission(grid, out, statuses, watcher)
+        if dry_run:
+            print(submission.forecast())
+            return
+        try:
+            submission.run(address or None, jobs)
+        except Halted as error:
+            fail(str(error), 1)
+        except KeyboardInterrupt:
+            words = ["cspbench", "submit", grid, "--out", str(submission.folder)]
+            words += ["--address", address] if address else []
+            words += ["--jobs", str(jobs)] if jobs else []
+            watcher.note(
+                f"Stopped. The runs that had finished are stored. To resume: {shlex.join(words)}"
+            )
+            raise typer.Exit(130) from None
+    print_summary(submission.folder, Console(highlight=False))
+    faults = submission.faults()
+    for fault in faults:
+        say(fault)
+    try:
+        say(f"Report: {submission.write_report()}")
+    except Halted as error:
+        fail(str(error), 1)
+    raise typer.Exit(1 if faults else 0)

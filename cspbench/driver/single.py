@@ -1,0 +1,96 @@
+"""One run with no Ray and no results folder. This process is its supervisor."""
+
+import json
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+from cspbench.grid import quantities
+from cspbench.grid.algorithms import default_name, own_algorithm
+from cspbench.grid.catalog import preset
+from cspbench.grid.document import any_case
+from cspbench.grid.instances import Instance, file_group
+from cspbench.grid.labels import labels
+from cspbench.grid.plan import default_wall_timeout
+from cspbench.runner.job import (
+    COMPILING,
+    Compiling,
+    Job,
+    Limits,
+    OwnSolver,
+    Row,
+    Sample,
+)
+from cspbench.runner.machine import provenance
+from cspbench.runner.own_run import OwnRun
+from cspbench.runner.site import Site
+from cspbench.runner.warmth import warm_up
+from cspbench.store.columns import RUN_COLUMNS
+from cspsolve.errors import InputError
+from cspsolve.options import OPTIONS, Options
+from cspsolve.plugin_files import load_plugin
+
+
+class SingleRun:
+    def __init__(
+        self,
+        file: Path,
+        preset_name: str,
+        chosen: Mapping[str, object],
+        goal: str,
+        seed: int,
+        timeout: str,
+        memory: str,
+        plugin_files: Sequence[Path],
+        colours: int | None,
+    ) -> None:
+        plugins = [load_plugin(path) for path in plugin_files]
+        chosen = {
+            k: any_case(v, OPTIONS[k].values) if k in OPTIONS else v for k, v in chosen.items()
+        }
+        options = Options.resolve(chosen, preset(preset_name))
+        options.check_goal(goal.lower())
+        seconds = quantities.seconds(timeout, "--timeout")
+        limits = Limits(seconds, default_wall_timeout(seconds), quantities.size(memory, "--memory"))
+        if not file.is_file():
+            raise InputError(
+                f"{file} is {'no plain file' if file.exists() else 'not there'}. Check the path"
+            )
+        self.file, self.plugins = file, plugins
+        self.group = file_group(Path.cwd(), str(file), colours)
+        self.algorithm = own_algorithm(
+            default_name(preset_name, chosen), options, goal.lower(), plugins
+        )
+        self.job = Job(self.group.source, self.algorithm.solver, seed, goal.lower(), limits)
+        self.had_bad_input = False
+
+    def measure(self, note: Callable[[str], None], on_bound: Callable[[int], None]) -> Row:
+        announced, bounds = [], set()
+
+        def notify(event: Sample | Compiling) -> None:
+            if isinstance(event, Compiling) and not announced:
+                announced.append(event)
+                note(COMPILING)
+
+        def on_objective(objective: int) -> None:
+            if objective not in bounds:  # a run that had to compile is done twice
+                bounds.add(objective)
+                on_bound(objective)
+
+        for plugin in self.plugins:
+            from cspsolve.checking.plugins import compile_plugin
+
+            compile_plugin(plugin)
+        warm_up()
+        job, group, algorithm = self.job, self.group, self.algorithm
+        assert isinstance(job.solver, OwnSolver)
+        site = Site(lambda attachment: self.file, Path(), notify, on_objective=on_objective)
+        row = dict.fromkeys(RUN_COLUMNS) | provenance(job) | job.limits.columns()
+        run, measured = OwnRun.measure(job, job.solver, site)
+        self.had_bad_input = bool(run.raised and run.raised.is_bad_input)
+        row |= measured | labels(Instance(group), algorithm, job.seed, job.goal) | {"attempt": 1}
+        if row["solutions_text"]:
+            sys.set_int_max_str_digits(0)
+            row["solutions"] = int(row["solutions_text"])
+        del row["launch"]
+        return row | {name: json.loads(row[name]) for name in ("params", "options")}
