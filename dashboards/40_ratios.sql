@@ -1,0 +1,85 @@
+-- A ratio needs figures above zero: a microsecond, or one node or check.
+CREATE MACRO _floored(x, measure) AS
+    if(x IS NULL, NULL, greatest(x, if(measure LIKE '%time' OR measure LIKE 'par%', 1e-6, 1)));
+
+-- Every two algorithms, on the instances where neither has a run missing.
+CREATE VIEW pairs AS
+SELECT instance, family, a.algorithm, b.algorithm AS baseline,
+    a.solved, b.solved AS baseline_solved,
+    _floored(b.par2, 'par2') / _floored(a.par2, 'par2') AS speedup
+FROM per_instance AS a JOIN per_instance AS b USING (instance, family)
+WHERE a.algorithm <> b.algorithm AND a.complete AND b.complete;
+
+CREATE VIEW speedups AS
+SELECT algorithm, baseline,
+    exp(avg(ln(speedup)) FILTER (solved AND baseline_solved)) AS speedup,
+    count(*) FILTER (solved AND baseline_solved) AS instances,
+    (SELECT count(*) FROM planned_instances) - instances AS left_out,
+    count(*) FILTER (solved AND NOT baseline_solved) AS only_algorithm,
+    count(*) FILTER (baseline_solved AND NOT solved) AS only_baseline
+FROM pairs
+GROUP BY algorithm, baseline;
+
+-- The lowest figure of a group of algorithms, on each instance that one of them solved.
+CREATE MACRO best_of(algorithms, measure := 'cpu_time') AS TABLE
+WITH measured AS (
+    SELECT instance, family, algorithm, solved, complete,
+        CASE measure
+            WHEN 'cpu_time' THEN cpu_time WHEN 'solve_time' THEN solve_time WHEN 'nodes' THEN nodes
+            WHEN 'backtracks' THEN backtracks WHEN 'checks' THEN checks
+            ELSE error('measure must be cpu_time, solve_time, nodes, backtracks or checks')
+        END AS value
+    FROM per_instance WHERE list_contains(algorithms, algorithm)
+)
+SELECT instance, family, min((value, algorithm)) FILTER (solved AND value IS NOT NULL)[2] AS best,
+    min(value) FILTER (solved) AS value
+FROM measured
+GROUP BY instance, family
+HAVING count(*) FILTER (complete) = min(len(algorithms)) AND best IS NOT NULL;
+
+-- One group's best over another's, on each instance that both solved.
+CREATE MACRO ratios(numerators, denominators, measure := 'cpu_time') AS TABLE
+SELECT instance, family, params::JSON AS params,
+    _floored(above.value, measure) / _floored(below.value, measure) AS ratio
+FROM best_of(numerators, measure := measure) AS above
+JOIN best_of(denominators, measure := measure) AS below USING (instance, family)
+JOIN planned_instances USING (instance, family);
+
+-- The mean of one bootstrap resample of a list. The same `draw` gives the same resample.
+CREATE MACRO _resampled_mean(sample, draw) AS
+    list_avg([sample[1 + (hash(hash(draw) // 2 + k) % len(sample))::BIGINT]
+        FOR k IN range(len(sample))]);
+
+-- The geometric mean of a table's `ratio` in each `family`, with a 95% bootstrap interval.
+CREATE MACRO mean_ratio(source) AS TABLE
+WITH samples AS (
+    SELECT family, list(ln(ratio) ORDER BY ratio) AS logs FROM query_table(source) GROUP BY family
+), resampled AS (
+    SELECT family, quantile_cont(exp(_resampled_mean(logs, draw)), [0.025, 0.975]) AS ends
+    FROM samples, range(2000) AS draws(draw) WHERE len(logs) > 1 GROUP BY family
+)
+SELECT family, exp(list_avg(logs)) AS ratio, ends[1] AS low, ends[2] AS high, len(logs) AS instances
+FROM samples LEFT JOIN resampled USING (family)
+ORDER BY family;
+
+-- The `x` at which a table's `ratio` passes through 1, with a 95% bootstrap interval.
+-- The curve joins the geometric means at each x, on a logarithmic scale. If it crosses more than
+-- once, the median crossing counts. An end is NULL when too many resamples never cross.
+CREATE MACRO crossover(source) AS TABLE
+WITH samples AS (
+    SELECT x::DOUBLE AS x, list(ln(ratio) ORDER BY ratio) AS logs FROM query_table(source) GROUP BY 1
+), curves AS (
+    SELECT draw, x, if(draw = 0, list_avg(logs), _resampled_mean(logs, (draw, x))) AS y
+    FROM samples, range(2001) AS draws(draw)
+), segments AS (
+    SELECT *, lead(x) OVER along AS next_x, lead(y) OVER along AS next_y
+    FROM curves WINDOW along AS (PARTITION BY draw ORDER BY x)
+), crossings AS (
+    SELECT draw, median(x + (next_x - x) * y / (y - next_y)) AS x
+    FROM segments WHERE (y > 0) <> (next_y > 0) GROUP BY draw
+)
+SELECT min(x) FILTER (draw = 0) AS crossover,
+    if(count(*) > 1950, quantile_cont(x, 0.025) FILTER (draw > 0), NULL) AS low,
+    if(count(*) > 1950, quantile_cont(x, 0.975) FILTER (draw > 0), NULL) AS high,
+    (SELECT sum(len(logs))::BIGINT FROM samples) AS instances
+FROM crossings;

@@ -1,0 +1,107 @@
+-- Algorithms that differ only in `table` or `binary` must walk the same tree, as long as nothing
+-- consults constraint weights. `auto` may filter less than GAC, so it is compared only with itself.
+CREATE VIEW same_tree AS
+WITH settings AS (
+    SELECT algorithm, options::JSON AS o FROM planned_algorithms
+), kin AS (
+    SELECT algorithm,
+        json_merge_patch(o, '{"table": null, "binary": null}')
+            || CASE WHEN coalesce(o ->> 'table', 'auto') <> 'auto' THEN 'table'
+                WHEN coalesce(o ->> 'binary', 'auto') <> 'auto' THEN 'binary' ELSE '' END AS shared
+    FROM settings, scoring
+    WHERE NOT json_exists(o, 'command')
+        AND coalesce(o ->> 'search', 'mac') = 'mac'
+        AND (goal = 'propagate'
+            OR (o ->> 'variable') IN ('lex', 'dom', 'dom/ddeg')
+            AND (coalesce(o ->> 'branching', '') NOT LIKE '%h2'
+                OR (o ->> 'advisor') IN ('lex', 'dom', 'dom/ddeg')))
+    QUALIFY count(*) OVER (PARTITION BY shared) > 1
+), trees AS (
+    -- How much was removed before a wipe-out at the root depends on the order of the work.
+    SELECT instance, family, seed, shared, algorithm, nodes,
+        (status, nodes, failures, if(status = 'unsat', NULL, values_removed)) AS tree
+    FROM scored JOIN kin USING (algorithm) WHERE solved
+)
+SELECT instance, family, seed, list_sort(list(algorithm)) AS algorithms,
+    min(tree) IS NOT DISTINCT FROM max(tree) AS same,
+    min(nodes) AS least_nodes, max(nodes) AS most_nodes
+FROM trees
+GROUP BY instance, family, seed, shared
+HAVING count(*) > 1;
+
+CREATE MACRO _counted(n, noun) AS format('{:,} {}{}', n::BIGINT, noun, if(n = 1, '', 's'));
+CREATE MACRO _listed(x) AS array_to_string(list_sort(list(DISTINCT x)), ', ');
+
+-- Reasons to read the figures with care.
+CREATE VIEW cautions AS
+WITH tally AS MATERIALIZED (
+    SELECT algorithm, cpu_model, solver_version, check_unit, count(*) AS runs,
+        count(*) FILTER (status = 'wrong') AS wrong,
+        count(*) FILTER (status = 'error') AS error,
+        count(*) FILTER (status = 'unsupported') AS unsupported,
+        count(*) FILTER (stalled) AS stalled,
+        count(*) FILTER (cut) AS cut,
+        count(*) FILTER (status = 'timeout' AND run_timeout < timeout) AS short,
+        count(*) FILTER (status IN ('sat', 'optimum') AND verified IS NULL) AS unverified
+    FROM scored GROUP BY algorithm, cpu_model, solver_version, check_unit
+), planned AS (
+    SELECT (SELECT count(*) FROM planned_instances) * (SELECT count(*) FROM planned_algorithms)
+        * seeds AS planned, (SELECT coalesce(sum(runs), 0) FROM tally)::BIGINT AS stored
+    FROM scoring
+), builds AS ( -- the built-in algorithms are one program, and each external solver is another
+    SELECT if(json_exists(options, 'command'), algorithm, 'the built-in solver') AS program,
+        count(DISTINCT solver_version) AS builds
+    FROM tally JOIN planned_algorithms USING (algorithm) GROUP BY program
+)
+SELECT 'wrong' AS kind, format('{} of {} gave a false solution.',
+    _counted(sum(wrong), 'run'), _listed(algorithm)) AS message
+FROM tally WHERE wrong > 0 HAVING count(*) > 0
+UNION ALL
+SELECT 'error', format('{} of {} ended in an error, which scores as unsolved.',
+    _counted(sum(error), 'run'), _listed(algorithm))
+FROM tally WHERE error > 0 HAVING count(*) > 0
+UNION ALL
+SELECT 'partial', format('The grid is partial: {} of {:,} missing, so the algorithms'' totals may '
+    || 'cover different instances. Submit it again to finish.',
+    _counted(planned - stored, 'run'), planned)
+FROM planned WHERE stored < planned
+UNION ALL
+SELECT 'unsupported', format('{} of {} ended unsupported, which scores as unsolved.',
+    _counted(sum(unsupported), 'run'), _listed(algorithm))
+FROM tally WHERE unsupported > 0 HAVING count(*) > 0
+UNION ALL
+SELECT 'hardware', format('The runs come from {} ({}), so their times are not comparable.',
+    _counted(count(DISTINCT cpu_model), 'CPU model'), _listed(cpu_model))
+FROM tally WHERE cpu_model IS NOT NULL HAVING count(DISTINCT cpu_model) > 1
+UNION ALL
+SELECT 'builds', format('The runs come from {} of {}.', _counted(builds, 'build'), program)
+FROM builds WHERE builds > 1
+UNION ALL
+SELECT 'stalled', format('{} stalled, with a wall time far above the CPU time. '
+    || 'The machine may have been busy.', _counted(sum(stalled), 'run'))
+FROM tally HAVING sum(stalled) > 0
+UNION ALL
+SELECT 'units', format('Checks are counted in different units ({}). Compare them only within one.',
+    _listed(check_unit))
+FROM tally WHERE check_unit IS NOT NULL HAVING count(DISTINCT check_unit) > 1
+UNION ALL
+SELECT 'trees', format('Algorithms that should walk the same tree did not, on {}. '
+    || 'See the view same_tree.', _counted(count(DISTINCT instance), 'instance'))
+FROM same_tree WHERE NOT same HAVING count(*) > 0
+UNION ALL
+SELECT 'rescored', format('{} went past {:g} s under a higher limit, which scores as a timeout here.',
+    _counted(sum(cut), 'run'), min(timeout))
+FROM tally, scoring HAVING sum(cut) > 0
+UNION ALL
+SELECT 'limits', format('{} timed out under a limit below {:g} s. Submit again to give the full time.',
+    _counted(sum(short), 'run'), min(timeout))
+FROM tally, scoring HAVING sum(short) > 0
+UNION ALL
+SELECT 'unverified', format('{} of {} claimed a solution that could not be verified.',
+    _counted(sum(unverified), 'run'), _listed(algorithm))
+FROM tally WHERE unverified > 0 HAVING count(*) > 0
+UNION ALL
+SELECT 'duplicates', format('The grid lists the content of {} again under another name. '
+    || 'Each name counts as an instance.',
+    _counted(count(*) - count(DISTINCT instance_key), 'instance'))
+FROM planned_instances HAVING count(*) > count(DISTINCT instance_key);
