@@ -65,7 +65,8 @@ class SingleRun:
         self.had_bad_input = False
 
     def measure(self, note: Callable[[str], None], on_bound: Callable[[int], None]) -> Row:
-        announced, bounds = [], set()
+        announced: list[Compiling] = []
+        bounds: set[int] = set()
 
         def notify(event: Sample | Compiling) -> None:
             if isinstance(event, Compiling) and not announced:
@@ -85,7 +86,7 @@ class SingleRun:
         job, group, algorithm = self.job, self.group, self.algorithm
         assert isinstance(job.solver, OwnSolver)
         site = Site(lambda attachment: self.file, Path(), notify, on_objective=on_objective)
-        row = dict.fromkeys(RUN_COLUMNS) | provenance(job) | job.limits.columns()
+        row: Row = dict.fromkeys(RUN_COLUMNS) | provenance(job) | job.limits.columns()
         run, measured = OwnRun.measure(job, job.solver, site)
         self.had_bad_input = bool(run.raised and run.raised.is_bad_input)
         row |= measured | labels(Instance(group), algorithm, job.seed, job.goal) | {"attempt": 1}
