@@ -68,10 +68,10 @@ class _Restater:
             scope, relation = _without_repeats(scope, relation)
         if not self.has_valid_tuple(scope, relation):
             self.is_false |= relation.positive
-        elif relation.stars is None or (relation.positive and len(scope) > 1):
-            yield Table(scope, relation)
-        elif relation.stars.all(axis=1).any():
+        elif relation.stars is not None and relation.stars.all(axis=1).any():
             self.is_false |= not relation.positive
+        elif relation.stars is None or relation.positive:
+            yield Table(scope, relation)
         else:  # tuples with stars in the same columns make a table over the other columns
             patterns, pattern_of = np.unique(relation.stars, axis=0, return_inverse=True)
             for number, kept in enumerate(~patterns):

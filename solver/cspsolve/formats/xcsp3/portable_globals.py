@@ -72,8 +72,12 @@ def _merged_sum(c: Sum, operator: str, limit: int) -> list[Constraint] | None:
 def _element(c: Element, value: Expression) -> list[Constraint] | None:
     if c.index is None:
         return None
+    if isinstance(c.index, int):
+        picked = dict(enumerate(c.terms, c.start)).get(c.index)
+        return [Intension.of(0 if picked is None else call("eq", picked, value))]
     is_plain = _are_distinct([c.index, *_variables(value, *c.terms)]) and _is_uniform(c.terms)
-    if is_plain and len(c.terms) > 1 and _variables(value, *c.terms):
+    # cosoco 2.6 passes over a startIndex.
+    if is_plain and c.start == 0 and len(c.terms) > 1 and _variables(value, *c.terms):
         return None
     tests = [call("in", c.index, *range(c.start, c.start + len(c.terms)))]
     for position, term in enumerate(c.terms, c.start):
