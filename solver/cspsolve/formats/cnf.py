@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 
 from cspsolve.errors import InputError, Unsupported
+from cspsolve.formats.limits import MOST_VARIABLES
 from cspsolve.model.problem import Problem, domain
 from cspsolve.model.systems import DSystem, Row
 
-MOST_VARIABLES = 2**22
 FALSE, TRUE, EITHER = frozenset({0}), frozenset({1}), frozenset({0, 1})
 
 _HEADER = re.compile(r"p\s+cnf\s+([0-9]{1,18})\s+([0-9]{1,18})")

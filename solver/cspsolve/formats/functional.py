@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Hashable, Sequence
 
 from cspsolve.errors import InputError, Unsupported, did_you_mean
-from cspsolve.formats.limits import DEEPEST
+from cspsolve.formats.limits import DEEPEST, MOST_TERMS, check_limit
 from cspsolve.model.expression import OPERATORS, Call, Expression, Var, substitute
 from cspsolve.model.intension import Intension
 
@@ -31,10 +31,11 @@ def parse_expression(text: str, read_leaf: Callable[[str], Sequence[Expression]]
         elif token.endswith("("):
             open_calls.append((token[:-1].strip().lower(), []))
             if len(open_calls) > DEEPEST:
-                raise Unsupported(f"an expression is nested more than {DEEPEST} deep")
+                raise Unsupported(f"an expression is nested past the limit of {DEEPEST} deep")
         else:
             arguments += read_leaf(token.strip())
             expects_term = False
+            check_limit(len(arguments), MOST_TERMS, "terms in one list")
     if len(open_calls) > 1:
         raise InputError(f"the expression {_quoted(text)} lacks a ')'")
     if len(open_calls[0][1]) != 1 or _is_set(open_calls[0][1][0]):

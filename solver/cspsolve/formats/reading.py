@@ -74,8 +74,8 @@ def _read_xcsp(document: Document) -> Problem:
     root = document.root
     if root.tag != "instance":
         raise document.error(root, f"an XCSP file starts with <instance>, not <{root.tag}>")
-    is_xcsp3 = root.find("domains") is None and root.find("presentation") is None
-    return read_xcsp3(document) if is_xcsp3 else read_xcsp2(document)
+    is_xcsp2 = any(section.tag in ("presentation", "domains") for section in root)
+    return read_xcsp2(document) if is_xcsp2 else read_xcsp3(document)
 
 
 def _without_comments(text: str) -> str:

@@ -1,6 +1,9 @@
 """The tuples of a table: `(1,2)(3,*)` in XCSP3, and `1 2|3 4` in XCSP 2."""
 
+from __future__ import annotations
+
 import re
+import threading
 from array import array
 from collections.abc import Callable
 from functools import lru_cache
@@ -8,26 +11,31 @@ from functools import lru_cache
 import numpy as np
 
 from cspsolve.errors import InputError
-from cspsolve.jit import Bytes, Int32s, kernel
+from cspsolve.jit import Bytes, Int32s, State, kernel
 from cspsolve.model.table import Relation
 
 STAR, WIDE_STAR = -(2**31), -(2**63)
 IRREGULAR = -1
-ZERO, NINE, MINUS, ASTERISK, COMMA, OPEN, SPACE = b"09-*,( "
+SMALL = 2**16  # characters
+ZERO, NINE, MINUS, ASTERISK, COMMA, OPEN, BAR, SPACE = b"09-*,(| "
 
 
 def read_relation(
     text: str, arity: int, positive: bool, closer: str, value_of: Callable[[str], int]
 ) -> Relation:
     """`closer` ends a tuple. `value_of` reads whatever is not a small integer."""
-    content = np.frombuffer(text.encode(), np.uint8)
-    cells = np.empty(len(content) + 1, np.int32)  # pages that are never written cost nothing
-    count = _scan(content, arity, ord(closer), cells)
-    if count == IRREGULAR or (closer == ")" and not text.rstrip().endswith(")") and count):
+    content = text.encode()
+    is_small = len(content) < SMALL
+    scanner = _small_scanner(threading.get_ident()) if is_small else _Scanner(content)
+    if is_small:
+        scanner.buffer[: len(content)] = content
+    count = scanner.scan(len(content), arity, ord(closer))
+    if count == IRREGULAR:
+        del scanner, content
         return _read_carefully(text, arity, positive, closer, value_of)
-    cells.resize(count, refcheck=False)
-    tuples = cells.reshape(-1, arity)
-    return Relation(tuples, positive, tuples == STAR if "*" in text else None)
+    tuples = scanner.array[:count].reshape(-1, arity)
+    stars = tuples == STAR if "*" in text else None
+    return Relation(tuples.copy() if is_small else tuples, positive, stars)
 
 
 def _read_carefully(
@@ -52,30 +60,48 @@ def _read_carefully(
     return Relation(tuples, positive, tuples == WIDE_STAR if "*" in text else None)
 
 
-@kernel
-def _scan(text: Bytes, arity: int, closer: int, cells: Int32s) -> int:
-    """Fills `cells` and counts them, unless the text holds anything out of the ordinary."""
-    at = count = closed = 0
-    while at < len(text):
-        symbol = text[at]
-        at += 1
-        if ZERO <= symbol <= NINE or symbol == MINUS:
-            first, value = at, 0 if symbol == MINUS else symbol - ZERO
-            while at < len(text) and ZERO <= text[at] <= NINE:
-                value = 10 * value + text[at] - ZERO
-                at += 1
-            joined = at < len(text) and text[at] == MINUS
-            if at - first > 8 or joined or (symbol == MINUS and at == first):
+@lru_cache(16)
+def _small_scanner(thread: int) -> _Scanner:
+    """Handing arrays to a kernel takes longer than scanning a small table, so these are kept."""
+    return _Scanner(bytearray(SMALL))
+
+
+class _Scanner(State):
+    text: Bytes
+    cells: Int32s
+
+    def __init__(self, content: bytes | bytearray) -> None:
+        self.buffer = memoryview(content)
+        self.text = np.frombuffer(content, np.uint8)
+        # Pages that are never written cost nothing.
+        self.cells = self.array = np.empty(len(content), np.int32)
+
+    @kernel
+    def scan(self, length: int, arity: int, closer: int) -> int:
+        """Fills `cells` and counts them, unless the text holds anything out of the ordinary."""
+        text, cells = self.text[:length], self.cells
+        at = count = closed = 0
+        while at < len(text):
+            symbol = text[at]
+            at += 1
+            if ZERO <= symbol <= NINE or symbol == MINUS:
+                first, value = at, 0 if symbol == MINUS else symbol - ZERO
+                while at < len(text) and ZERO <= text[at] <= NINE:
+                    value = 10 * value + text[at] - ZERO
+                    at += 1
+                joined = at < len(text) and text[at] == MINUS
+                if at - first > 8 or joined or (symbol == MINUS and at == first):
+                    return IRREGULAR
+                cells[count] = -value if symbol == MINUS else value
+                count += 1
+            elif symbol == closer:
+                if count - closed != arity:
+                    return IRREGULAR
+                closed = count
+            elif symbol == ASTERISK:
+                cells[count] = STAR
+                count += 1
+            elif symbol != COMMA and symbol != OPEN and symbol > SPACE:
                 return IRREGULAR
-            cells[count] = -value if symbol == MINUS else value
-            count += 1
-        elif symbol == closer:
-            if count - closed != arity:
-                return IRREGULAR
-            closed = count
-        elif symbol == ASTERISK:
-            cells[count] = STAR
-            count += 1
-        elif symbol != COMMA and symbol != OPEN and symbol > SPACE:
-            return IRREGULAR
-    return count if count - closed in (0, arity) else IRREGULAR
+        may_stay_open = closer == BAR and count - closed == arity
+        return count if count == closed or may_stay_open else IRREGULAR

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from cspsolve.errors import InputError, Unsupported, did_you_mean
 from cspsolve.formats.functional import Template, parse_expression
+from cspsolve.formats.limits import Allowance
 from cspsolve.formats.numbers import INTEGER, integer, values_in
 from cspsolve.formats.tuples import read_relation
 from cspsolve.formats.xcsp2_globals import read_global
@@ -31,6 +32,7 @@ class _Reader:
     def __init__(self, document: Document) -> None:
         self.document = document
         self.problem = Problem()
+        self.allowance = Allowance()
         self.domains: dict[str, Values] = {}
         self.variables: dict[str, int] = {}
         self.definitions: dict[str, Relation | tuple[Template, int]] = {}
@@ -43,7 +45,7 @@ class _Reader:
             "predicates": self.read_predicate,
             "constraints": self.read_constraint,
         }
-        for section in self.document.root:
+        for section in self.document.complete():
             if section.tag not in (*sections, "presentation"):
                 self.document.current = section
                 raise Unsupported(f"<{section.tag}> is not supported")
@@ -54,13 +56,14 @@ class _Reader:
         return self.problem
 
     def read_domain(self, element: Element) -> None:
-        self.domains[attribute(element, "name")] = values_in(text_of(element))
+        self.domains[attribute(element, "name")] = values_in(text_of(element), self.allowance)
 
     def read_variable(self, element: Element) -> None:
         name = attribute(element, "name")
         if name in self.variables:
             raise InputError(f"the variable '{name}' is declared twice. Rename one")
         values = _look_up("domain", attribute(element, "domain"), self.domains)
+        self.allowance.add_variables(1, len(values))
         self.variables[name] = self.problem.add_variable(name, values)
 
     def read_relation(self, element: Element) -> None:

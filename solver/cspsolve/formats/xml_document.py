@@ -1,8 +1,11 @@
 """Parsed XML that can say where a fault is."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
+from itertools import chain
+from typing import Any, cast
 
 from lxml import etree
 
@@ -13,6 +16,9 @@ from cspsolve.formats.xml_text import from_the_root
 
 Element = etree._Element
 
+CHUNK = 2**18  # bytes
+CONTAINERS = ("constraints", "block", "group")
+
 _TOO_DEEP = etree.XPath("/".join("*" * DEEPEST))
 _ONLY_TEXT = frozenset(
     "var domain relation functional function args list matrix supports conflicts transitions "  # noqa: SIM905
@@ -22,28 +28,88 @@ _NESTING = f"elements are nested past the limit of {DEEPEST} deep"
 
 
 class Document:
+    """Parsed only as far as it has been read, since a whole tree is many times the file's size."""
+
     def __init__(self, content: bytes, name: str) -> None:
         self.name = name
-        body, self._lines_before = from_the_root(content, name)
-        parser = etree.XMLParser(
+        self._unparsed, self._lines_before = from_the_root(content, name)
+        self._is_parsed = self._is_checked = False
+        self._fault: Exception | None = None
+        self._parser: Any = etree.XMLPullParser(
+            ["start"],
+            tag=_root_filter(self._unparsed),
             encoding="utf-8",
-            resolve_entities=False,
             no_network=True,
-            load_dtd=False,
             huge_tree=True,
             remove_comments=True,
             remove_pis=True,
             collect_ids=False,
         )
-        try:
-            self.root: Element = etree.fromstring(body, parser)  # type: ignore[call-overload]
-        except etree.XMLSyntaxError as error:
-            raise self._explained(error) from None
+        while (first := next(self._parser.read_events(), None)) is None:
+            self._parse_chunk()
+        self.root = cast(Element, first[1])
         self.current = self.root
         with self.placing_errors():
-            if _TOO_DEEP(self.root):
-                raise Unsupported(_NESTING)
-            respell(self.root)
+            self._parse_until(lambda: len(self.root) > 1)
+
+    def children(self, parent: Element) -> Iterator[Element]:
+        """Each is whole, unless its tag is one of `CONTAINERS`. They may then be taken out."""
+        if self._is_parsed or parent.getnext() is not None:
+            return iter(parent)
+        return chain.from_iterable(self._batches(parent))
+
+    def _batches(self, parent: Element) -> Iterator[list[Element]]:
+        done = 0  # of those still in the tree
+        while True:
+            is_whole, present = self._is_whole(parent), list(parent)
+            if not is_whole and present and present[-1].tag not in CONTAINERS:
+                present.pop()
+            if len(present) > done:
+                yield present[done:]
+                done = len(present)
+            if is_whole:
+                return
+            present.clear()
+            del parent[: max(done - 1, 0)]  # the parser may still be inside the last
+            done = min(done, 1)
+            self._parse_until(partial(self._has_more, parent, done))
+
+    def complete(self) -> Element:
+        """The root, with all that is in it."""
+        self._parse_until(lambda: False)
+        return self.root
+
+    def _has_more(self, parent: Element, done: int) -> bool:
+        waiting = len(parent) - done
+        is_container = waiting == 1 and parent[-1].tag in CONTAINERS
+        return waiting > 1 or is_container or self._is_whole(parent)
+
+    def _is_whole(self, element: Element) -> bool:
+        lineage = element, *element.iterancestors()
+        return self._is_parsed or any(member.getnext() is not None for member in lineage)
+
+    def _parse_until(self, is_enough: Callable[[], bool]) -> None:
+        while not (self._is_parsed or is_enough()):
+            self._parse_chunk()
+        if self._is_checked:
+            return
+        self._is_checked = True
+        if too_deep := _TOO_DEEP(self.root):
+            self.current = too_deep[0]  # type: ignore[index, assignment]
+            raise Unsupported(_NESTING)
+        respell(self.root)
+
+    def _parse_chunk(self) -> None:
+        chunk, self._unparsed = self._unparsed[:CHUNK], self._unparsed[CHUNK:]
+        self._is_checked = False
+        try:
+            self._parser.feed(bytes(chunk))
+            if not self._unparsed:
+                self._parser.close()
+                self._is_parsed = True
+        except etree.XMLSyntaxError as error:
+            self._fault = self._explained(error)
+            raise self._fault from None
 
     def _explained(self, error: etree.XMLSyntaxError) -> Exception:
         cause = re.sub(
@@ -73,7 +139,15 @@ class Document:
         try:
             yield
         except InputError as error:
+            if error is self._fault:
+                raise
             raise self.error(self.current, str(error), type(error)) from None
+
+
+def _root_filter(body: memoryview) -> str:
+    """Only the root is wanted as an event: making one for every element is slow."""
+    found = re.match(rb"<(?:[\w.-]+:)?([A-Za-z][\w.-]*)[\s/>]", body)
+    return "{*}" + found[1].decode() if found else "*"
 
 
 def text_of(element: Element) -> str:
@@ -84,7 +158,7 @@ def text_of(element: Element) -> str:
 
 
 def child(element: Element, tag: str) -> Element:
-    found = element.find(tag)
+    found = next(element.iterchildren(tag), None)
     if found is None:
         raise InputError(f"<{element.tag}> needs a <{tag}>. Add one")
     return found

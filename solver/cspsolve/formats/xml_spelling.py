@@ -20,6 +20,7 @@ _KEYWORD_ATTRIBUTES = frozenset(
     "type semantics case order rank circular closed zeroIgnored combination covered".split()  # noqa: SIM905
 )
 _MIXED_CASE_KEYWORDS = {word.lower(): word for word in ("nValues", "CSP", "COP", "WCSP", "QCSP")}
+_HAS_ATTRIBUTES_BELOW = etree.XPath("boolean(descendant::*/@*)")
 _ATTRIBUTE_OWNERS = etree.XPath("descendant-or-self::*[@*]")
 
 
@@ -29,6 +30,9 @@ def respell(root: Element) -> None:
         if tag != (proper := _proper_name(tag)):
             for element in list(root.iter(tag if "}" in tag else "{}" + tag)):
                 element.tag = proper
+    if not _HAS_ATTRIBUTES_BELOW(root):
+        _respell_attributes(root)
+        return
     owners: list[Element] = _ATTRIBUTE_OWNERS(root)  # type: ignore[assignment]
     unremarkable: set[tuple[str, ...]] = set()
     for element in owners:

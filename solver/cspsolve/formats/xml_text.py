@@ -39,6 +39,8 @@ def from_the_root(content: bytes, name: str) -> tuple[memoryview, int]:
         )
     if start == len(content):
         raise InputError(f"{name}: it ends before <instance>. Copy the file again")
+    if content.startswith(b"<!", start):
+        raise InputError(f"{name}: a comment or DOCTYPE before <instance> is not closed. Close it")
     return memoryview(content)[start:], content.count(b"\n", 0, start)
 
 

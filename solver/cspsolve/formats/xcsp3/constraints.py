@@ -7,9 +7,9 @@ import numpy as np
 from cspsolve.errors import InputError
 from cspsolve.formats.functional import Template, parse_expression
 from cspsolve.formats.numbers import intervals
-from cspsolve.formats.tuples import read_relation
 from cspsolve.formats.xcsp3.parts import Form, Parts
 from cspsolve.formats.xcsp3.terms import Terms
+from cspsolve.model.intension import Intension
 from cspsolve.model.problem import Constraint
 from cspsolve.model.table import Relation, Table
 
@@ -23,8 +23,16 @@ def reads(tag: str, form: str) -> Callable[[Reader], Reader]:
 
 @reads("intension", "function")
 def read_intension(parts: Parts) -> Iterable[Constraint]:
+    arguments = parts.terms.rest(0)
+    if not arguments:
+        return [Intension.of(parse_expression(parts.text("function"), parts.terms.read_word))]
+    return [template_of(parts).apply(arguments)]
+
+
+def template_of(parts: Parts) -> Template:
+    """Of an <intension>, for as many arguments as there are now."""
     terms = parts.terms
-    arguments = terms.rest(0)
+    arguments = terms.arguments
 
     def read_template() -> Template:
         terms.arguments = [Template.parameter(i) for i in range(len(arguments))]
@@ -32,7 +40,7 @@ def read_intension(parts: Parts) -> Iterable[Constraint]:
         terms.arguments = arguments
         return template
 
-    return [parts.once(len(arguments), read_template).apply(arguments)]
+    return parts.once(len(arguments), read_template)
 
 
 @reads("extension", "list supports conflicts")
@@ -44,11 +52,7 @@ def read_extension(parts: Parts) -> Iterable[Constraint]:
         raise InputError("the <list> of an <extension> is empty. Name its variables")
     if len(scope) == 1 and "(" not in text:
         return [Table(scope, _unary_relation(text, scope[0], positive, terms))]
-    relation = terms.once(
-        (text, len(scope), positive),
-        lambda: read_relation(text, len(scope), positive, ")", terms.value),
-    )
-    return [Table(scope, relation)]
+    return [Table(scope, terms.relation(text, len(scope), positive))]
 
 
 def _extension_texts(parts: Parts) -> tuple[str, str, bool]:

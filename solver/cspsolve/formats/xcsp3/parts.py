@@ -28,27 +28,28 @@ class Form:
         self.repeatable = {word[:-1] for word in words if word.endswith("*")}
         self.attributes = {word for word in words if "@" in word}
 
-    def check(self, element: Element) -> None:
-        """Whatever a reader would pass over is refused here."""
+    def check(self, element: Element) -> dict[str, Element]:
+        """The first child of each tag. Whatever a reader would pass over is refused here."""
         self.check_attributes(element, "")
-        seen = set()
+        seen: dict[str, Element] = {}
         for part in element:
-            if part.tag not in self.children:
-                hint = did_you_mean(part.tag, self.children)
-                raise Unsupported(f"<{part.tag}> is not supported in <{element.tag}>. {hint}")
-            if part.tag in seen and part.tag not in self.repeatable:
-                raise Unsupported(f"several <{part.tag}> in one <{element.tag}> are not supported")
+            tag = part.tag
+            if tag not in self.children:
+                hint = did_you_mean(tag, self.children)
+                raise Unsupported(f"<{tag}> is not supported in <{element.tag}>. {hint}")
+            if seen.setdefault(tag, part) is not part and tag not in self.repeatable:
+                raise Unsupported(f"several <{tag}> in one <{element.tag}> are not supported")
             if len(part):
-                raise Unsupported(f"<{part[0].tag}> is not supported in <{part.tag}>")
-            if stray := (part.tail or "").strip() or text_of(element).strip():
+                raise Unsupported(f"<{part[0].tag}> is not supported in <{tag}>")
+            if stray := (part.tail or "").strip() or (element.text or "").strip():
                 raise InputError(f"'{stray[:40]}' is in no child of <{element.tag}>. Move it")
-            seen.add(part.tag)
-            self.check_attributes(part, part.tag)
+            self.check_attributes(part, tag)
+        return seen
 
     def check_attributes(self, element: Element, owner: str) -> None:
-        for name in map(str, element.attrib):
-            if name not in HARMLESS and f"{owner}@{name}" not in self.attributes:
-                raise Unsupported(f"the attribute '{name}' of <{element.tag}> is not supported")
+        for name in element.keys():  # noqa: SIM118  (an element is no dict)
+            if name not in HARMLESS and f"{owner}@{name!s}" not in self.attributes:
+                raise Unsupported(f"the attribute {name!r} of <{element.tag}> is not supported")
 
 
 class Parts(Memo):
@@ -56,12 +57,11 @@ class Parts(Memo):
 
     def __init__(self, element: Element, form: Form, terms: Terms) -> None:
         super().__init__()
-        form.check(element)
         self.element, self.terms = element, terms
-        self.bare = None if len(element) else form.children[0]
+        self._first = form.check(element) or {form.children[0]: element}
 
     def has(self, tag: str) -> bool:
-        return tag == self.bare or self.element.find(tag) is not None
+        return tag in self._first
 
     def choose(self, *tags: str) -> str:
         """The one that it has, of children that exclude each other."""
@@ -72,10 +72,10 @@ class Parts(Memo):
         return present[0]
 
     def part(self, tag: str) -> Element:
-        return self.element if tag == self.bare else child(self.element, tag)
+        return self._first[tag] if tag in self._first else child(self.element, tag)
 
     def each(self, tag: str) -> list[Element]:
-        return self.element.findall(tag) or [self.part(tag)]
+        return list(self.element.iterchildren(tag)) or [self.part(tag)]
 
     def text(self, tag: str) -> str:
         return text_of(self.part(tag)).strip()

@@ -8,6 +8,7 @@ from cspsolve.formats.numbers import integer
 from cspsolve.formats.xcsp3 import global_constraints  # noqa: F401  (it registers its readers)
 from cspsolve.formats.xcsp3.constraints import READERS, Reader
 from cspsolve.formats.xcsp3.parts import Form, Parts, flag
+from cspsolve.formats.xcsp3.shortcuts import intensions_like, read_plain_table, tables_like
 from cspsolve.formats.xcsp3.terms import Terms
 from cspsolve.formats.xcsp3.variables import Declarations
 from cspsolve.formats.xml_document import Document, Element, child, text_of
@@ -15,6 +16,7 @@ from cspsolve.model.expression import Expression
 from cspsolve.model.objective import KINDS, Objective
 from cspsolve.model.problem import Problem
 
+_NUMBERED = re.compile("%([0-9]{1,9})")
 _PLAIN = Form("")
 _SLIDE = Form("@circular list@offset list@collect")
 _OBJECTIVE = Form("list coeffs @type")
@@ -36,17 +38,21 @@ class _Reader:
         root = self.document.root
         if root.get("type", "CSP").upper() not in ("CSP", "COP"):
             raise Unsupported(f"instances of type '{root.get('type')}' are not supported")
-        for element in child(root, "variables"):
+        if len(root) < 2 or root[0].tag != "variables":
+            self.document.complete()
+        variables = child(root, "variables")
+        for element in variables:
             self.document.current = element
             self.declarations.declare(element)
-        for section in root:
+        root.remove(variables)
+        for section in self.document.children(root):
             self.document.current = section
             if section.tag == "constraints":
                 self.read_block(section)
             elif section.tag == "objectives":
                 for element in section:
                     self.read_objective(element)
-            elif section.tag != "annotations" and section is not child(root, "variables"):
+            elif section.tag != "annotations":
                 raise Unsupported(f"<{section.tag}> is not supported here")
         self.problem.shapes = {
             name: cells.shape for name, cells in self.declarations.arrays.items()
@@ -56,14 +62,17 @@ class _Reader:
 
     def read_block(self, block: Element) -> None:
         _PLAIN.check_attributes(block, "")
-        for element in block:
+        for element in self.document.children(block):
             self.document.current = element
-            self.terms.take_arguments("")
-            if element.tag == "block":
+            self.terms.arguments, self.terms.sets = (), {}
+            tag = element.tag
+            if tag == "extension" and (table := read_plain_table(element, self.terms)):
+                self.problem.constraints.append(table)
+            elif tag == "block":
                 self.read_block(element)
-            elif element.tag == "group":
+            elif tag == "group":
                 self.read_group(element)
-            elif element.tag == "slide":
+            elif tag == "slide":
                 self.read_slide(element)
             else:
                 read, parts = self.open(element)
@@ -77,25 +86,37 @@ class _Reader:
 
     def read_group(self, group: Element) -> None:
         _PLAIN.check_attributes(group, "")
-        if len(group) == 0 or group[0].tag == "args":
+        document, constraints = self.document, self.problem.constraints
+        lines = document.children(group)
+        template = next(lines, None)
+        if template is None or template.tag == "args":
             raise InputError("a <group> must start with a constraint. Add its template")
-        template, *lines = group
-        read, parts = self.open(template)
-        self.terms.numbered = _count_numbered(template)
+        shortcut = tables_like(template, self.terms)
+        opened = None if shortcut else self.open_template(template)
         for line in lines:
-            self.document.current = line
+            document.current = line
             if line.tag != "args":
                 raise InputError(f"expected <args> after a group's template, not <{line.tag}>")
-            self.terms.take_arguments(text_of(line))
-            self.problem.constraints += read(parts)
+            text = text_of(line)
+            if shortcut and (constraint := shortcut(text)):
+                constraints.append(constraint)
+                continue
+            read, parts = opened = opened or self.open_template(template)
+            self.terms.take_arguments(text)
+            constraints += read(parts)
+            if not shortcut and template.tag == "intension":
+                shortcut = intensions_like(parts)
+
+    def open_template(self, template: Element) -> tuple[Reader, Parts]:
+        self.terms.numbered = _count_numbered(template)
+        return self.open(template)
 
     def read_slide(self, slide: Element) -> None:
         _SLIDE.check_attributes(slide, "")
         if len(slide) < 2 or any(part.tag != "list" for part in list(slide)[:-1]):
             raise InputError("a <slide> must hold a <list> or several, then one constraint")
         *lists, template = slide
-        read, parts = self.open(template)
-        self.terms.numbered = _count_numbered(template)
+        read, parts = self.open_template(template)
         width = max(self.terms.numbered, 1) if len(lists) == 1 else 1
         circular = flag(slide, "circular")
         for windows in zip(*[list(self.windows(p, width, circular)) for p in lists], strict=False):
@@ -133,6 +154,5 @@ class _Reader:
 
 
 def _count_numbered(template: Element) -> int:
-    texts = (text_of(part) for part in template.iter())
-    numbers = [int(n) for text in texts if "%" in text for n in re.findall("%([0-9]{1,9})", text)]
-    return max(numbers, default=-1) + 1
+    texts = [text for part in template.iter() if "%" in (text := part.text or "")]
+    return max(map(int, _NUMBERED.findall(" ".join(texts))), default=-1) + 1

@@ -4,15 +4,19 @@ import re
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeVar
 
-from cspsolve.errors import InputError, Unsupported, did_you_mean
+from cspsolve.errors import InputError, did_you_mean
 from cspsolve.formats.functional import parse_expression
+from cspsolve.formats.limits import MOST_TERMS, check_limit
 from cspsolve.formats.numbers import INTEGER, integer
-from cspsolve.formats.xcsp3.variables import MOST_VARIABLES, NO_VARIABLE, Declarations
+from cspsolve.formats.tuples import read_relation
+from cspsolve.formats.xcsp3.variables import NO_VARIABLE, Declarations
 from cspsolve.model.expression import Expression, Var
+from cspsolve.model.table import Relation
 from cspsolve.model.terms import Condition, Rows
 
 Made = TypeVar("Made")
 _REPEATED = re.compile(r"([+-]?[0-9]+)x([0-9]+)")
+_CELLS = re.compile(r"\w+\[[0-9.\[\]]*\]")
 _CONDITION = re.compile(r"\(\s*(\w+)\s*,(.+)\)", re.DOTALL)
 _RANGE = re.compile(r"([%+-]?\w+)\.\.([%+-]?\w+)")
 _SET = re.compile(r"\{(.*)\}|set\s*\((.*)\)", re.DOTALL)
@@ -42,6 +46,8 @@ class Terms(Memo):
         """How many of them the template names by number. `%...` is the rest."""
         self.sets: dict[int, Members] = {}
         """The arguments that are ranges or sets, by position. Only a condition can use them."""
+        self._numbers: dict[str, tuple[int, ...]] = {}
+        self._relations: dict[str, Relation] = {}
 
     def take_arguments(self, text: str) -> None:
         self.arguments, self.sets = (), {}
@@ -72,6 +78,7 @@ class Terms(Memo):
                 terms.append(parse_expression(token, self.read_word))
             else:
                 terms += self.read_word(token)
+                check_limit(len(terms), MOST_TERMS, "terms in one list")
         return terms
 
     def variables(self, text: str) -> tuple[int, ...]:
@@ -80,6 +87,30 @@ class Terms(Memo):
             return tuple([term.number for term in terms])  # type: ignore[union-attr]
         except AttributeError:
             raise InputError(f"expected only variables in '{text.strip()[:40]}'") from None
+
+    def plain_variables(self, text: str) -> tuple[int, ...] | None:
+        """Quick, for a list of words such as `x` and `y[2][]`. None if there is anything else."""
+        scope: list[int] = []
+        for word in text.split():
+            numbers = self._numbers.get(word)
+            if numbers is None:
+                if word not in self.declarations.by_name and not _CELLS.fullmatch(word):
+                    return None
+                numbers = self._numbers[word] = self.variables(word)
+            scope += numbers
+            if len(scope) > MOST_TERMS:
+                return None
+        return tuple(scope)
+
+    def relation(self, text: str, arity: int, positive: bool) -> Relation:
+        """Tables that are written alike share one."""
+        known = self._relations.get(text)
+        if known is None:
+            known = self._relations[text] = read_relation(text, arity, positive, ")", self.value)
+        elif known.positive != positive or known.tuples.shape[1] != arity:
+            key = text, arity, positive
+            return self.once(key, lambda: read_relation(*key, ")", self.value))
+        return known
 
     def one(self, text: str) -> Expression:
         terms = self.read(text)
@@ -159,8 +190,7 @@ class Terms(Memo):
         if token in self.declarations.symbols or INTEGER.fullmatch(token):
             return [self.value(token)]
         if repeated := _REPEATED.fullmatch(token):
-            if integer(repeated[2]) > MOST_VARIABLES:
-                raise Unsupported(f"'{token}' is longer than the limit of {MOST_VARIABLES:,}")
+            check_limit(integer(repeated[2]), MOST_TERMS, "terms in one list")
             return [integer(repeated[1])] * int(repeated[2])
         cells = self.declarations.cells(token)
         if cells.ndim == 0 and cells == NO_VARIABLE:

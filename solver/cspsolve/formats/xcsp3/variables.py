@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cspsolve.errors import InputError, Unsupported, did_you_mean
-from cspsolve.formats.limits import MOST_VARIABLES as MOST_VARIABLES
 from cspsolve.formats.limits import Allowance
 from cspsolve.formats.numbers import integer, values_in
 from cspsolve.formats.xml_document import Element, attribute, text_of

@@ -1,0 +1,111 @@
+"""Times the reading of large table instances, as a ratio to cosoco's in the same run.
+
+    CSPBENCH_PEERS=a-venv-with-cosoco python benchmarks/reading.py
+
+Exits with 1 unless, at 50 MB, reading is no slower than cosoco's, needs less than ten times the
+file's size in memory, and takes about ten times as long as at 5 MB.
+"""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from cspsolve.formats.xcsp3.writer import write_xcsp3
+from cspsolve.model.problem import Problem, domain
+from cspsolve.model.table import Relation, Table
+
+SMALL, LARGE = 5 * 10**6, 50 * 10**6  # bytes
+SHAPES = {  # arity, tuples a table
+    "one table": (8, None),
+    "tables of 100 pairs": (2, 100),
+    "tables of 10 pairs": (2, 10),
+}
+VARIABLES, VALUES, REPEATS = 1000, 20, 3
+MOST_MEMORY, MOST_GROWTH = 10, 15
+
+# In a process of its own, with the kernel loaded as it is before a run.
+READ = """
+import sys, time
+from pathlib import Path
+from cspsolve.formats.reading import read
+from cspsolve.formats.tuples import read_relation
+
+def peak():
+    return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+
+read_relation("(0,1)", 2, True, ")", int)
+before, start = peak(), time.process_time()
+problem = read(sys.argv[1])
+print(time.process_time() - start, peak() - before)
+"""
+
+
+def instance(size: int, arity: int, tuples: int | None) -> str:
+    rng, values, problem = np.random.default_rng(0), domain(range(VALUES)), Problem()
+    for x in range(VARIABLES):
+        problem.add_variable(f"x{x}", values)
+    tuple_bytes, tag_bytes = 2.5 * arity + 1, 90
+    tuples = tuples or int(size / tuple_bytes)
+    for _ in range(round(size / (tuples * tuple_bytes + tag_bytes))):
+        codes = np.sort(rng.choice(VALUES**arity, tuples, replace=False))
+        rows = np.column_stack(np.unravel_index(codes, [VALUES] * arity))
+        scope = tuple(rng.choice(VARIABLES, arity, replace=False).tolist())
+        problem.constraints.append(Table(scope, Relation(rows, positive=True)))
+    return write_xcsp3(problem)
+
+
+def our_reading(path: Path) -> tuple[float, int]:
+    """CPU seconds, and bytes at the peak."""
+    seconds, memory = subprocess.check_output([sys.executable, "-c", READ, path]).split()
+    return float(seconds), int(memory)
+
+
+def cosoco_reading(cosoco: Path, path: Path) -> float:
+    """CPU seconds, as it reports them. It is stopped there."""
+    with psutil.Popen([cosoco, path, "-colors=0"], stdout=subprocess.PIPE, text=True) as process:
+        try:
+            for line in process.stdout:
+                if found := re.search(r"Parse time\s*:\s*([0-9.]+)", line, re.I):
+                    return float(found[1])
+        finally:
+            process.kill()
+    sys.exit(f"cosoco gave no parse time for {path}")
+
+
+def main() -> int:
+    peers = os.environ.get("CSPBENCH_PEERS")
+    cosoco = (
+        next(Path(peers).glob("lib/*/site-packages/cosoco_bin/cosoco"), None) if peers else None
+    )
+    if cosoco is None:
+        sys.exit("Set CSPBENCH_PEERS to a virtual environment in which cosoco is installed.")
+    print("| Instance | MB | CPU s | cosoco | Ratio | Memory / size |\n|---|--:|--:|--:|--:|--:|")
+    missed = []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "instance.xml")
+        for name, shape in SHAPES.items():
+            times = []
+            for wanted in (SMALL, LARGE):
+                size = path.write_text(instance(wanted, *shape))
+                ours, memory = min(our_reading(path) for _ in range(REPEATS))
+                theirs = min(cosoco_reading(cosoco, path) for _ in range(REPEATS))
+                times.append(ours)
+                print(
+                    f"| {name} | {size / 1e6:.0f} | {ours:.3f} | {theirs:.3f} "
+                    f"| {ours / theirs:.2f} | {memory / size:.1f} |",
+                    flush=True,
+                )
+            if ours > theirs or memory > MOST_MEMORY * size or ours > MOST_GROWTH * times[0]:
+                missed.append(name)
+    print(f"Targets missed: {', '.join(missed) or 'none'}")
+    return bool(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
