@@ -79,4 +79,4 @@ def _serve(channel: Connection) -> None:
     while True:
         key, modules = channel.recv()
         _import(modules)
-        channel.send(kernels_by_key()[key].address)
+        channel.send(kernels_by_key([key])[key].address)

@@ -9,6 +9,7 @@ from __future__ import annotations
 import ctypes
 from collections.abc import Callable, Iterable
 from functools import cached_property, update_wrapper
+from itertools import product
 from types import FunctionType, MethodType
 from typing import Any, TypeVar, cast, overload
 
@@ -71,8 +72,12 @@ class Kernel:
         """Where annotations are missing, each mixture of argument types gets its own code."""
         pairs = zip(self.signature.parameters, arguments, strict=True)
         kinds = tuple(kind or kind_of(argument, self.label) for kind, argument in pairs)
+        return self.for_kinds(kinds)
+
+    def for_kinds(self, kinds: tuple[Any, ...]) -> Kernel:
         if kinds not in self._for_arguments:
-            own = self._for_arguments[kinds] = Kernel(self.function, self.inline, self.label)
+            label = f"{self.label}({','.join(kind.__name__ for kind in kinds)})"
+            own = self._for_arguments[kinds] = Kernel(self.function, self.inline, label)
             own.owner, own.argument_kinds = self.owner, kinds
             own.signature = Signature(kinds, self.signature.result)
         return self._for_arguments[kinds]
@@ -144,18 +149,31 @@ def states_and_heirs(root: type[State] = State) -> Iterable[type]:
         yield from states_and_heirs(heir)
 
 
-def kernels_by_key() -> dict[str, Kernel]:
+def kernels_by_key(wanted: Iterable[str] = ()) -> dict[str, Kernel]:
     """Every kernel of the modules imported so far, with the copies that subclasses inherit."""
     for state in states_and_heirs():
         for base in state.__mro__[1:]:
             for name, inherited in vars(base).items():
                 if isinstance(inherited, Kernel):
                     getattr(state, name)
+    for key in wanted:
+        _specialise_as(key)
     return {compiled.key: compiled for compiled in EVERY_KERNEL}
+
+
+def _specialise_as(key: str) -> None:
+    """Another process may have called an unannotated kernel. Its key names the arguments' types."""
+    label, _, names = key.rpartition(")-")[0].partition("(")
+    for generic in [compiled for compiled in EVERY_KERNEL if label and compiled.label == label]:
+        known = (int, bool, float, *LAYOUTS, *states_and_heirs())
+        choices = [[k for k in known if getattr(k, "__name__", "") == n] for n in names.split(",")]
+        for kinds in product(*choices):
+            if len(kinds) == generic.function.__code__.co_argcount:
+                generic.for_kinds(kinds)
 
 
 def load_cached_kernels() -> None:
     """Load whatever has been compiled on this machine, so that a forked run finds it ready."""
-    kernels = kernels_by_key()
+    kernels = kernels_by_key(cache.keys())
     for key in cache.keys() & kernels.keys():
         _ = kernels[key].address, kernels[key]._foreign_function
