@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from cspbench.cli import init, listing, solve, sql, status, submit
+from cspbench.cli import check, generate, init, listing, solve, sql, status, submit
 from cspbench.cli.messages import fail
 from cspsolve.errors import InputError
 
@@ -21,6 +21,8 @@ app.command()(submit.submit)
 app.command()(status.status)
 app.command()(sql.sql)
 app.command()(solve.solve)
+app.command()(generate.generate)
+app.command()(check.check)
 app.command("list")(listing.list_)
 app.command()(init.init)
 

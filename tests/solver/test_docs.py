@@ -32,13 +32,17 @@ def option_rows():
 def parameter_rows(generator):
     yield "Parameter", "Default", "Meaning"
     for field in dataclasses.fields(generator):
-        default = {dataclasses.MISSING: "required", None: ""}.get(field.default, code(field.default))
+        default = {dataclasses.MISSING: "required", None: ""}.get(
+            field.default, code(field.default)
+        )
         yield code(field.name), default, field.metadata["help"]
 
 
 def with_fresh_tables(text):
     def table(match):
-        head, *rows = option_rows() if match[2] == "options" else parameter_rows(GENERATORS[match[2]])
+        head, *rows = (
+            option_rows() if match[2] == "options" else parameter_rows(GENERATORS[match[2]])
+        )
         lines = [f"| {' | '.join(row)} |\n" for row in (head, ["---"] * len(head), *rows)]
         return match[1] + "".join(lines) + match[3]
 
@@ -52,9 +56,13 @@ def test_tables_match_the_declarations(page):
 
 
 def test_every_algorithm_generator_and_plugin_name_is_described():
-    algorithms, generators, tutorial = ((DOCS / page).read_text() for page in (*PAGES, "tutorial.md"))
+    algorithms, generators, tutorial = (
+        (DOCS / page).read_text() for page in (*PAGES, "tutorial.md")
+    )
     for option in ("table", "binary", "variable"):
-        assert all(f"\n| `{name}` |" in algorithms for name in set(OPTIONS[option].values) - {"auto"})
+        assert all(
+            f"\n| `{name}` |" in algorithms for name in set(OPTIONS[option].values) - {"auto"}
+        )
     assert all(f"<!-- table: {name} -->" in generators for name in GENERATORS)
     assert [name for name in cspsolve.plugin.__all__ if f"`{name}" not in tutorial] == []
 

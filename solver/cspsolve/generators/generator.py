@@ -52,8 +52,6 @@ class Generator:
 
     def generate(self, seed: int = 0) -> Problem:
         """The same on every machine: NumPy has frozen what `RandomState` returns."""
-        if type(seed) is not int or seed < 0:
-            raise InputError(f"seed must be a whole number of at least 0, not {seed!r}")
         digest = hashlib.sha256(repr((self.name, sorted(self.parameters.items()), seed)).encode())
         return self.build(np.random.RandomState(np.frombuffer(digest.digest(), "<u4")))
 

@@ -1,0 +1,25 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cspbench.cli.messages import plain, say
+from cspsolve.checking.verdicts import CASES, check_plugin
+
+
+def check(
+    plugin: Annotated[Path, typer.Argument(help="A Python file that defines algorithms.")],
+    cases: Annotated[
+        int, typer.Option(metavar="N", min=1, max=100_000, help="Random cases an algorithm.")
+    ] = CASES,
+) -> None:
+    """Test a plug-in against brute force."""
+    if plugin.is_file():
+        say(f"Compiling {plugin} with bounds checks. The first check takes about a minute.")
+    failed = False
+    for option, name, tried, complaint, example in check_plugin(plugin, cases):
+        lines = [f"ok: {option} = {name} agrees with brute force on {tried} cases"]
+        if complaint:
+            failed, lines = True, [f"FAILED: {option} = {name}, on case {tried}: {complaint}"]
+        print(plain("\n    ".join([*lines, *example])), flush=True)
+    raise typer.Exit(int(failed))
