@@ -79,7 +79,7 @@ def execute(run: Run) -> Result:
     except OutOfTime:
         outcome = Outcome("timeout")
     run.enter("check")
-    fault = None if run.best is None else find_fault(run.problem, run.best)
+    fault = None if run.best is None else find_fault(run.problem, run.best, run.objective)
     if fault:
         outcome = Outcome("wrong", message=f"the solution is false: {fault}")
     return Result(

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable
 from functools import singledispatch
+from typing import Any, TypeVar
 
 from cspsolve.building.forms import Forms, Reduced
 from cspsolve.engine.counters import Counters
@@ -16,6 +17,8 @@ from cspsolve.model.problem import Constraint, Problem, Values
 from cspsolve.options import Options
 from cspsolve.propagators.arc import BINARY_ALGORITHMS
 from cspsolve.relations.arcs import Arcs, BinaryConstraint, BitMatrices
+
+Made = TypeVar("Made")
 
 
 @singledispatch
@@ -38,6 +41,14 @@ class Builder:
         self.contradictory = not all(map(len, self.domains))
         self.in_decomposition = False
         self.binary: defaultdict[str, list[BinaryConstraint]] = defaultdict(list)
+        self.tuples_tabulated = 0
+        self._made: dict[Hashable, Any] = {}
+
+    def once(self, key: Hashable, make: Callable[[], Made]) -> Made:
+        """For what constraints share, such as the variable that stands for a term."""
+        if key not in self._made:
+            self._made[key] = make()
+        return self._made[key]  # type: ignore[no-any-return]
 
     def post_all(self, constraints: Iterable[Constraint | Reduced]) -> None:
         if all(map(len, self.domains)):
@@ -47,8 +58,10 @@ class Builder:
     def post_piece(self, constraint: Constraint) -> None:
         """Post a piece of a decomposition, to which `table` and `binary` do not apply."""
         outer, self.in_decomposition = self.in_decomposition, True
-        post(constraint, self)
-        self.in_decomposition = outer
+        try:
+            post(constraint, self)
+        finally:
+            self.in_decomposition = outer
 
     def new_variable(self, values: Values) -> int:
         """An auxiliary variable. The others must determine its value, or counts would change."""

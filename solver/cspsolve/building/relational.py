@@ -7,17 +7,21 @@ import numpy as np
 from cspsolve.building import auto
 from cspsolve.building.builder import Builder, post
 from cspsolve.building.forms import Reduced, Relational
+from cspsolve.building.intension import post_untabulated
 from cspsolve.engine.bits import words_for
 from cspsolve.jit import ints
 from cspsolve.model.intension import Intension
 from cspsolve.model.problem import Values
 from cspsolve.model.table import Table
-from cspsolve.propagators.evaluator import Evaluator
+from cspsolve.propagators.starred_conflicts import StarredConflicts
 from cspsolve.propagators.table import TABLE_ALGORITHMS
 from cspsolve.propagators.testers import ExpressionTester, TableTester
 from cspsolve.propagators.unary import Unary
+from cspsolve.relations.indexed import IndexedTable
 from cspsolve.relations.membership import Membership
 from cspsolve.relations.program import fits_machine_words
+
+MOST_SPELLED_OUT = 2**20  # tuples that `auto` lets starred rows become
 
 
 @post.register(Table)
@@ -39,11 +43,12 @@ def post_relational(source: Relational, builder: Builder) -> None:
         _post_table(table, source, scope, domains, builder)
     elif len(scope) == 1:
         _post_unary(source, scope[0], builder)
-    elif isinstance(source, Intension) and not auto.tabulates(source, domains):
-        sizes = [len(values) for values in domains]
-        builder.add(Evaluator(scope, sizes, builder.forms.program(source)))
+    elif isinstance(source, Intension) and post_untabulated(source, domains, builder):
+        pass
     elif len(scope) == 2 and (algorithm := auto.binary_algorithm(domains)):
         builder.add_binary(algorithm, scope[0], scope[1], builder.forms.matrices(source, domains))
+    elif _is_too_starry(indexed := builder.forms.table(source, domains)) and not indexed.positive:
+        builder.add(StarredConflicts(scope, indexed))
     else:
         algorithm = auto.table_algorithm(builder.forms.table(source, domains))
         _post_table(algorithm, source, scope, domains, builder)
@@ -69,6 +74,13 @@ def _post_tester(
 ) -> None:
     if isinstance(source, Intension) and fits_machine_words(source.template, domains):
         builder.add(ExpressionTester(scope, builder.forms.program(source)))
+    elif not _is_too_starry(table := builder.forms.table(source, domains)):
+        builder.add(TableTester(scope, table.without_stars().derived(Membership)))
+    elif table.positive:
+        builder.add(TABLE_ALGORITHMS["ct"](scope, table))
     else:
-        table = builder.forms.table(source, domains).without_stars()
-        builder.add(TableTester(scope, table.derived(Membership)))
+        builder.add(StarredConflicts(scope, table))
+
+
+def _is_too_starry(table: IndexedTable) -> bool:
+    return table.has_stars and min(table.expanded_count(), table.candidates) > MOST_SPELLED_OUT

@@ -3,9 +3,13 @@
 import time
 from collections.abc import Iterator
 
+from cspsolve.building import Builder
+from cspsolve.building.objective import post_objective
 from cspsolve.engine.domains import Domains
 from cspsolve.jit import kernel, zeros
+from cspsolve.model.objective import Objective
 from cspsolve.preprocess.root import Root
+from cspsolve.propagators.arithmetic.bounds import CostBound
 from cspsolve.run import Outcome, Run
 from cspsolve.search.branching import EXHAUSTED, SOLVED, DWay, TreeSearch, TwoWay
 from cspsolve.search.context import SearchContext
@@ -18,10 +22,16 @@ SLICE_SECONDS = 0.02  # between two looks at the clock and at Ctrl-C
 
 def search_tree(run: Run) -> Outcome:
     run.count("nodes", "failures", "backtracks", "restarts")
-    search = _prepare(run)
+    root = Root(run)
+    builder = root.builder(testing=run.options.search == "bt")
+    objective = run.problem.objective if run.goal == "first" else None
+    bound = objective and post_objective(objective, builder)
+    search = _prepare(run, root, builder)
     if search is None:
         return Outcome("unsat")
     run.enter("search")
+    if objective and bound:
+        return _optimise(search, objective, bound, run)
     for assignment in _solutions(search, run):
         run.report_solution(assignment)
         if run.goal == "first":
@@ -32,10 +42,19 @@ def search_tree(run: Run) -> Outcome:
     return Outcome("sat" if count else "unsat", count)
 
 
-def _prepare(run: Run) -> TreeSearch | None:
+def _optimise(search: TreeSearch, objective: Objective, bound: CostBound, run: Run) -> Outcome:
+    """Branch and bound: the search goes on from each solution, and wants a better one."""
+    for assignment in _solutions(search, run):
+        value = objective.value(assignment)
+        run.report_solution(assignment, value)
+        bound.limit = (value if objective.minimise else -value) - 1
+        search.phases.keep_solution()
+    return Outcome("unsat") if run.best is None else Outcome("optimum", 1)
+
+
+def _prepare(run: Run, root: Root, builder: Builder) -> TreeSearch | None:
     """The search, at its root, unless there is already a contradiction."""
-    options, root = run.options, Root(run)
-    builder = root.builder(testing=options.search == "bt")
+    options = run.options
     nogoods = Nogoods([len(values) for values in builder.domains]) if options.nogoods else None
     if nogoods:
         nogoods.wire(builder.wiring)

@@ -1,10 +1,10 @@
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from cspsolve.engine.counters import Counters
 from cspsolve.engine.domains import Domains
 from cspsolve.engine.propagator import Promise, Propagator
 from cspsolve.engine.sparse_set import SparseSet
-from cspsolve.jit import kernel
+from cspsolve.jit import Ints, ints, kernel
 
 
 class DifferentValues(Propagator):
@@ -13,10 +13,11 @@ class DifferentValues(Propagator):
     promise = Promise.CHECK
 
     pending: SparseSet  # the positions whose value has not been taken from the others
+    excepted: Ints
 
-    def __init__(self, scope: Sequence[int]) -> None:
+    def __init__(self, scope: Sequence[int], excepted: Collection[int] = ()) -> None:
         super().__init__(scope)
-        self.pending = SparseSet(len(scope))
+        self.pending, self.excepted = SparseSet(len(scope)), ints(list(excepted))
 
     def wake_sizes(self) -> Sequence[int]:
         return [1] * len(self.scope)
@@ -31,8 +32,17 @@ class DifferentValues(Propagator):
                 continue
             pending.remove(pending.items[k])
             v = domains.min(x)
+            if self.is_excepted(v):
+                continue
             for i in pending.items[: pending.size]:
                 if not domains.remove_value(self.scope[i], v):
                     return False
             k = 0
         return True
+
+    @kernel(inline=True)
+    def is_excepted(self, v: int) -> bool:
+        for excepted in self.excepted:
+            if v == excepted:
+                return True
+        return False

@@ -1,0 +1,1 @@
+"""Propagators of sums, products and other pieces of expressions."""

@@ -1,0 +1,114 @@
+"""The reasoning on bounds that every propagator of a weighted sum shares."""
+
+from collections.abc import Mapping
+
+from cspsolve.engine.bits import bits_below, bits_up_to
+from cspsolve.engine.domains import Domains
+from cspsolve.jit import IntRows, Reversible, State, ints, kernel
+
+VARIABLE, COEFFICIENT = range(2)
+
+
+class LinearSum(State):
+    """Over distinct variables, none times 0. No sum or difference of its bounds may overflow."""
+
+    terms: IntRows
+    settled_count: Reversible  # the first terms, whose variables are fixed
+    settled: Reversible  # their sum
+    least: int  # these three are as `measure` left them
+    most: int
+    widest: int  # the most that one term can vary
+
+    def __init__(self, coefficients: Mapping[int, int]) -> None:
+        self.terms = ints(list(coefficients.items())).reshape(-1, 2)
+
+    @kernel(inline=True)
+    def open_terms(self) -> range:
+        return range(self.settled_count, len(self.terms))
+
+    @kernel(inline=True)
+    def measure(self, domains: Domains) -> None:
+        terms, count, settled = self.terms, self.settled_count, self.settled
+        least = most = widest = 0
+        for k in range(count, len(terms)):
+            x, c = terms[k, VARIABLE], terms[k, COEFFICIENT]
+            at_min = c * domains.min(x)
+            if domains.is_fixed(x):
+                terms[k, VARIABLE] = terms[count, VARIABLE]
+                terms[k, COEFFICIENT] = terms[count, COEFFICIENT]
+                terms[count, VARIABLE], terms[count, COEFFICIENT] = x, c
+                count, settled = count + 1, settled + at_min
+            else:
+                at_max = c * domains.max(x)
+                least += min(at_min, at_max)
+                most += max(at_min, at_max)
+                widest = max(widest, abs(at_max - at_min))
+        if count != self.settled_count:
+            self.settled_count, self.settled = count, settled
+        self.least, self.most, self.widest = settled + least, settled + most, widest
+
+    @kernel
+    def keep_within(self, low: int, high: int, domains: Domains) -> bool:
+        while True:
+            self.measure(domains)
+            may_rise, may_fall = high - self.least, self.most - low
+            if may_rise < 0 or may_fall < 0:
+                return False
+            if self.widest <= min(may_rise, may_fall):
+                return True
+            for k in self.open_terms():
+                x, c = self.terms[k, VARIABLE], self.terms[k, COEFFICIENT]
+                up, down = (may_rise, may_fall) if c > 0 else (may_fall, may_rise)
+                lowest, highest, c = domains.min(x), domains.max(x), abs(c)
+                span = c * (highest - lowest)
+                if span > up and not domains.lower_max(x, lowest + up // c):
+                    return False
+                if span > down and not domains.raise_min(x, highest - down // c):
+                    return False
+
+    @kernel
+    def keep_outside(self, low: int, high: int, domains: Domains) -> bool:
+        """A value goes when neither the least nor the most that the others add gets it out."""
+        self.measure(domains)
+        if low <= self.least and self.most <= high:
+            return False
+        if self.most - self.least - self.widest > high - low:
+            return True
+        for k in self.open_terms():
+            x, c = self.terms[k, VARIABLE], self.terms[k, COEFFICIENT]
+            at_min, at_max = c * domains.min(x), c * domains.max(x)
+            first = low - (self.least - min(at_min, at_max))
+            last = high - (self.most - max(at_min, at_max))
+            if c < 0:
+                first, last, c = -last, -first, -c
+            if first <= last and not remove_between(domains, x, -(-first // c), last // c):
+                return False
+        self.measure(domains)
+        return True
+
+    @kernel
+    def misses(self, low: int, high: int, domains: Domains) -> bool:
+        """Whether the sum, just measured, is sure to lie outside the range."""
+        if self.most < low or self.least > high:
+            return True
+        if low < high or self.settled_count != len(self.terms) - 1:
+            return False
+        x, c = self.terms[self.settled_count, VARIABLE], self.terms[self.settled_count, COEFFICIENT]
+        return (low - self.settled) % c != 0 or domains.index(x, (low - self.settled) // c) < 0
+
+
+@kernel
+def remove_between(domains: Domains, x: int, low: int, high: int) -> bool:
+    """Remove the values from `low` to `high`, both included."""
+    first, last = domains.rank(x, low), domains.rank(x, high + 1) - 1
+    if first > last:
+        return True
+    for w in range(
+        max(first >> 6, domains.first_word[x]), min(last >> 6, domains.last_word[x]) + 1
+    ):
+        kept = bits_below(first) if w == first >> 6 else 0
+        if w == last >> 6:
+            kept |= ~bits_up_to(last)
+        if not domains.keep(x, w, kept):
+            return False
+    return True

@@ -1,0 +1,136 @@
+"""A weighted sum against the range from `low` to `high`."""
+
+from collections.abc import Mapping
+
+from cspsolve.engine.counters import Counters
+from cspsolve.engine.domains import NONE, Domains
+from cspsolve.engine.propagator import Promise, Propagator
+from cspsolve.jit import kernel
+from cspsolve.propagators.arithmetic.linear import COEFFICIENT, VARIABLE, LinearSum
+
+MOST_SOUGHT = 4096  # pairs of values that an equation looks through for supports
+
+
+class _SumPropagator(Propagator):
+    sum: LinearSum
+    low: int
+    high: int
+
+    def __init__(self, coefficients: Mapping[int, int], low: int, high: int, *others: int) -> None:
+        super().__init__([*others, *coefficients])
+        self.sum, self.low, self.high = LinearSum(coefficients), low, high
+
+
+class SumWithin(_SumPropagator):
+    """Narrows bounds, which is GAC for an inequality."""
+
+    promise = Promise.CHECK
+
+    @kernel
+    def propagate(self, domains: Domains, counters: Counters) -> bool:
+        if not self.sum.keep_within(self.low, self.high, domains):
+            return False
+        self.entailed = self.low <= self.sum.least and self.sum.most <= self.high
+        return True
+
+
+class SumOutside(_SumPropagator):
+    """Such as `x ≠ y`, `dist(x, y) > k`, and `x + a ≤ y or y + b ≤ x`."""
+
+    @kernel
+    def propagate(self, domains: Domains, counters: Counters) -> bool:
+        total = self.sum
+        if not total.keep_outside(self.low, self.high, domains):
+            return False
+        self.entailed = len(total.open_terms()) <= 1 or total.misses(self.low, self.high, domains)
+        return True
+
+
+class ShortEquation(_SumPropagator):
+    """Such as `x = y + z`.
+
+    It narrows bounds, and is GAC once two variables are left, or three of which one has two values.
+    """
+
+    promise = Promise.CHECK
+
+    @kernel
+    def propagate(self, domains: Domains, counters: Counters) -> bool:
+        total = self.sum
+        if not total.keep_within(self.low, self.high, domains):
+            return False
+        first, count = total.settled_count, len(total.open_terms())
+        if count == 2:
+            return self.match(first, first + 1, NONE, domains)
+        if count == 3:
+            for k in range(3):
+                if domains.size(total.terms[first + k, VARIABLE]) == 2:
+                    return self.match(first + (k + 1) % 3, first + (k + 2) % 3, first + k, domains)
+        return True
+
+    @kernel
+    def match(self, i: int, j: int, switch: int, domains: Domains) -> bool:
+        """Filter terms i and j for each value of the term `switch`, if there is one."""
+        terms, rest = self.sum.terms, self.low - self.sum.settled
+        if domains.size(terms[i, VARIABLE]) + domains.size(terms[j, VARIABLE]) > MOST_SOUGHT:
+            return True
+        if switch == NONE:
+            return self.revise(i, j, rest, rest, domains) != 0 and (
+                self.revise(j, i, rest, rest, domains) != 0
+            )
+        z, c = terms[switch, VARIABLE], terms[switch, COEFFICIENT]
+        one, other = rest - c * domains.min(z), rest - c * domains.max(z)
+        reached = self.revise(i, j, one, other, domains)
+        if reached == 0 or self.revise(j, i, one, other, domains) == 0:
+            return False
+        return reached == 3 or domains.fix(z, domains.first(z) if reached == 1 else domains.last(z))
+
+    @kernel
+    def revise(self, i: int, j: int, one: int, other: int, domains: Domains) -> int:
+        """Keep the values of term i that term j brings to a total. Returns a bit for each met."""
+        x, c = self.sum.terms[i, VARIABLE], self.sum.terms[i, COEFFICIENT]
+        reached = 0
+        for a in domains.live(x):
+            part = c * domains.value(x, a)
+            met = int(self.takes(j, one - part, domains))
+            if other != one and (met == 0 or reached < 2):
+                met += 2 * self.takes(j, other - part, domains)
+            if met == 0 and not domains.remove(x, a):
+                return 0
+            reached |= met
+        return reached
+
+    @kernel(inline=True)
+    def takes(self, j: int, part: int, domains: Domains) -> bool:
+        y, c = self.sum.terms[j, VARIABLE], self.sum.terms[j, COEFFICIENT]
+        if abs(c) == 1:  # spares a division
+            return domains.index(y, c * part) != NONE
+        return part % c == 0 and domains.index(y, part // c) != NONE
+
+
+class SumReified(_SumPropagator):
+    """A 0/1 variable, which is not in the sum, equals `inside` when the sum is in the range."""
+
+    promise = Promise.CHECK
+
+    inside: int
+
+    def __init__(
+        self, coefficients: Mapping[int, int], low: int, high: int, flag: int, inside: int
+    ) -> None:
+        super().__init__(coefficients, low, high, flag)
+        self.inside = inside
+
+    @kernel
+    def propagate(self, domains: Domains, counters: Counters) -> bool:
+        total, flag, low, high = self.sum, self.scope[0], self.low, self.high
+        if not domains.is_fixed(flag):
+            total.measure(domains)
+        elif domains.min(flag) == self.inside:
+            if not total.keep_within(low, high, domains):
+                return False
+        elif not total.keep_outside(low, high, domains):
+            return False
+        within = low <= total.least and total.most <= high
+        self.entailed = within or total.misses(low, high, domains)
+        return not self.entailed or domains.fix_value(flag, int(within == self.inside))

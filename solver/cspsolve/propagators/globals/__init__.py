@@ -1,0 +1,1 @@
+"""Propagators of the global constraints."""
