@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from cspbench.cli import check, generate, init, listing, solve, sql, status, submit
+from cspbench.cli import check, diff, generate, init, listing, report, solve, sql, status, submit
 from cspbench.cli.messages import fail
 from cspsolve.errors import InputError
 
@@ -19,7 +19,9 @@ app = typer.Typer(
 )
 app.command()(submit.submit)
 app.command()(status.status)
+app.command()(report.report)
 app.command()(sql.sql)
+app.command()(diff.diff)
 app.command()(solve.solve)
 app.command()(generate.generate)
 app.command()(check.check)

@@ -43,7 +43,8 @@ def summary(results: Results) -> Table:
         return Table("Summary", note, [ALGORITHM, *SCORES[:4]], rows)
     note += (
         " Unique, Fastest and the virtual best cover the "
-        f"{counted(oracle['instances'], 'instance')} with no run missing ({oracle['left_out']:,} left out)."
+        f"{counted(oracle['instances'], 'instance')} with no run missing "
+        f"({oracle['left_out']:,} left out)."
     )
     rows.append({"algorithm": VIRTUAL_BEST, "aside": True, **oracle})
     return Table("Summary", note, [ALGORITHM, *SCORES], rows)

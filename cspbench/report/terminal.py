@@ -1,4 +1,4 @@
-"""The summary that `submit` prints. Users' text is always a `Text`, never markup."""
+"""What `submit` and `diff` print. Users' text is always a `Text`, never markup."""
 
 from pathlib import Path
 
@@ -9,7 +9,8 @@ from rich.text import Text
 
 from cspbench.report import tables
 from cspbench.report.comparison import conclude
-from cspbench.report.results import open_results
+from cspbench.report.diff import Diff
+from cspbench.report.results import Row, open_results
 from cspbench.report.table import Table, one_line
 
 MOST_ROWS = 20  # of a table of findings
@@ -18,36 +19,53 @@ _STYLES = {"holds": "green", "fails": "red"}
 
 def print_summary(folder: Path, console: Console) -> None:
     with open_results(folder) as results:
-        if (disagreements := tables.disagreements(results)).rows:
-            print_disagreements(disagreements, console)
-        print_table(tables.summary(results), console)
+        _print_disagreements(tables.disagreements(results).rows, console)
+        _print_table(tables.summary(results), console)
         if (bounds := tables.bounds(results)).rows:
-            print_table(bounds, console)
-        console.print(Text(one_line(" ".join(conclude(results)))))
-        for caution in tables.cautions(results):
-            console.print(Text.assemble(("Caution: ", "yellow"), one_line(caution)))
+            _print_table(bounds, console)
+        console.print(Text(one_line(" ".join(conclude(results)))), soft_wrap=True)
+        _print_labelled("Caution", "yellow", tables.cautions(results), console)
         for verdict in results.verdicts:
             style = f"bold {_STYLES.get(verdict.outcome, 'yellow')}"
             label = (f"\nClaim {verdict.outcome}: ", style)
-            console.print(Text.assemble(label, one_line(verdict.sentence)))
+            console.print(Text.assemble(label, one_line(verdict.sentence)), soft_wrap=True)
             for line in filter(None, verdict.figures):
-                console.print(Text(f"  {one_line(line)}"))
+                console.print(Text(f"  {one_line(line)}"), soft_wrap=True)
 
 
-def print_disagreements(table: Table, console: Console) -> None:
-    console.print(Text(f"{table.title}. {table.note}", "bold red"))
+def print_diff(diff: Diff, console: Console) -> None:
+    _print_disagreements(diff.contradictions, console)
+    _print_table(diff.algorithms, console)
+    console.print(Text(f"{diff.algorithms.note}\n", "dim"))
+    if diff.changes.rows:
+        _print_table(diff.changes, console, MOST_ROWS)
+    _print_labelled("Caution", "yellow", diff.cautions, console)
+    _print_labelled("Regression", "bold red", diff.regressions, console)
+    if not diff.regressions:
+        console.print(Text("No regression.", "green"))
+
+
+def _print_labelled(label: str, style: str, lines: list[str], console: Console) -> None:
+    for line in lines:
+        console.print(Text.assemble((f"{label}: ", style), one_line(line)), soft_wrap=True)
+
+
+def _print_disagreements(rows: list[Row], console: Console) -> None:
+    if not rows:
+        return
+    console.print(Text("Disagreements: these answers cannot both be right.", "bold red"))
     sentence = (
         "  {instance}: {algorithm} (seed {seed}) has {answer}, "
         "but {other_algorithm} (seed {other_seed}) has {other_answer}"
     )
-    for row in table.rows[:MOST_ROWS]:
+    for row in rows[:MOST_ROWS]:
         console.print(Text(one_line(sentence.format(**row))), soft_wrap=True)
-    if len(table.rows) > MOST_ROWS:
-        console.print(Text(f"  and {len(table.rows) - MOST_ROWS:,} more"))
+    if len(rows) > MOST_ROWS:
+        console.print(Text(f"  and {len(rows) - MOST_ROWS:,} more"))
     console.print()
 
 
-def print_table(table: Table, console: Console, most: int | None = None) -> None:
+def _print_table(table: Table, console: Console, most: int | None = None) -> None:
     grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for column in table.columns:
         numeric = table.is_numeric(column)
