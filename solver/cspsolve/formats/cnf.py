@@ -11,6 +11,8 @@ from cspsolve.model.systems import DSystem, Row
 FALSE, TRUE, EITHER = frozenset({0}), frozenset({1}), frozenset({0, 1})
 
 _HEADER = re.compile(r"p\s+cnf\s+([0-9]{1,18})\s+([0-9]{1,18})")
+# Any other % starts a comment.
+_CLOSING = re.compile(r"(?<=[\r\n])[ \t]*%[ \t]*[\r\n]\s*0[ \t]*(?=[\r\n\x1a]|\Z)")
 _LITERAL = re.compile(r"[+-]?[0-9]{1,18}")
 
 
@@ -48,11 +50,10 @@ def read_cnf(text: str, name: str) -> Problem:
 
 def _statements(text: str, name: str) -> Iterator[tuple[str, str]]:
     """The lines that are not comments, each after its place, up to SATLIB's closing %."""
+    text = _CLOSING.split(text, 1)[0] if "%" in text else text
     for number, written in enumerate(re.split(r"\r\n?|\n", text), 1):
         line = written.strip().strip("\ufeff\x1a")
-        if line.startswith("%"):
-            return
-        if line and line[0] not in "cC":
+        if line and line[0] not in "cC%#":
             yield f"{name}, line {number}", line
 
 
