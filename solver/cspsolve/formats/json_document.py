@@ -30,6 +30,12 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return members
 
 
+def _number(written: str) -> int | float:
+    """Spreadsheets and data frames write 12 as 12.0."""
+    whole, _, fraction = written.partition(".")
+    return int(whole) if fraction and not fraction.strip("0") else float(written)
+
+
 def excerpt(part: object) -> str:
     if isinstance(part, dict | list):
         return "an object" if isinstance(part, dict) else "a list"
@@ -40,8 +46,9 @@ def excerpt(part: object) -> str:
 class JsonDocument:
     def __init__(self, text: str, name: str) -> None:
         self.text, self.name = text.removeprefix("\ufeff"), name
+        self._records: set[Path] = set()
         try:
-            self.root = json.loads(self.text, object_pairs_hook=_object)
+            self.root = json.loads(self.text, object_pairs_hook=_object, parse_float=_number)
         except json.JSONDecodeError as error:
             raise InputError(
                 f"{name}, line {error.lineno}, column {error.colno}: this is not JSON "
@@ -72,8 +79,12 @@ class JsonDocument:
     def record_at(
         self, path: Path, part: object, required: Sequence[str], optional: Sequence[str]
     ) -> dict[str, Any]:
-        """An object whose keys are fixed."""
-        record = self.object_at(path, part, f"an object with {', '.join(required)}")
+        """An object whose keys are fixed, but for their letter case."""
+        what = f"an object with {', '.join(required)}"
+        record = self.object_at(path, part, what)
+        self._records.add(path)
+        lowered = [(key.lower(), member) for key, member in record.items()]
+        record = self.object_at(path, _object(lowered), what)
         for key in record:
             if key not in required and key not in optional:
                 fix = did_you_mean(key, [*required, *optional])
@@ -95,13 +106,13 @@ class JsonDocument:
             return part, next_token(end)
 
         at = next_token(0)
-        for step in path:
+        for depth, step in enumerate(path):
             at = next_token(at + 1)
             if isinstance(step, int):
                 for _ in range(step):
                     at = take(at)[1]
             else:
                 key, at = take(at)
-                while key != step:
+                while step != (str(key).lower() if path[:depth] in self._records else key):
                     key, at = take(take(at)[1])
         return self.text.count("\n", 0, at) + 1

@@ -61,7 +61,7 @@ class _Reader:
     def constraint(self, path: Path, written: object) -> Constraint:
         document = self.document
         record = document.record_at(path, written, ["type", "scope", "rows"], REMARKS)
-        kind = record["type"]
+        kind = record["type"].lower() if isinstance(record["type"], str) else record["type"]
         if kind not in TYPES:
             fix = did_you_mean(excerpt(kind), TYPES)
             raise document.error((*path, "type"), f"{excerpt(kind)} is not a type. {fix}")

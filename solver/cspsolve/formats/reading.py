@@ -21,7 +21,9 @@ from cspsolve.model.problem import Problem
 __all__ = ["parse", "read", "sniff"]
 
 _DIMACS_REMARKS = r"(?m)^[ \t]*[cC#%].*"
-_JSON_COMMENTS = r'(?P<kept>"(?:[^"\\\n]|\\.)*+"?)|//.*|#.*|/\*(?s:.*?)(?:\*/|\Z)'
+_LAST_COMMA = r",(?=\s*[\]}])"
+_JSON_STRING = r'(?P<kept>"(?:[^"\\\n]|\\.)*+"?)'
+_JSON_COMMENTS = rf"{_JSON_STRING}|//.*|#.*|/\*(?s:.*?)(?:\*/|\Z)"
 _JSON_REMARKS = rf'(?i:"(?:name|comment)")\s*:\s*"(?:[^"\\\n]|\\.)*+"|{_JSON_COMMENTS}'
 
 
@@ -79,7 +81,9 @@ def _read_xcsp(document: Document) -> Problem:
 
 
 def _without_comments(text: str) -> str:
-    """Lines keep their numbers."""
-    if "/" not in text and "#" not in text:
-        return text
-    return re.sub(_JSON_COMMENTS, lambda m: m["kept"] or " " + "\n" * m[0].count("\n"), text)
+    """Without a comma after a last item, too. Lines keep their numbers."""
+    if "/" in text or "#" in text:
+        text = re.sub(_JSON_COMMENTS, lambda m: m["kept"] or " " + "\n" * m[0].count("\n"), text)
+    if re.search(_LAST_COMMA, text):
+        text = re.sub(f"{_JSON_STRING}|{_LAST_COMMA}", lambda m: m["kept"] or " ", text)
+    return text

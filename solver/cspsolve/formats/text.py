@@ -18,7 +18,8 @@ _MARKS = {  # UTF-32's first, since one of them starts like UTF-16's
     codecs.BOM_UTF16_BE: "UTF-16BE",
     codecs.BOM_UTF8: "UTF-8",
 }
-_UNDECODED = re.compile("[\udc80-\udcff]")
+# In Shift JIS and GBK a letter's second byte may look like a backslash.
+_UNDECODED = re.compile('[\udc80-\udcff](?:\\\\(?!["\\\\]))?')
 _SAMPLE = 4096
 
 
@@ -80,8 +81,9 @@ def _without_legacy(text: str, name: str, remarks: str) -> str:
 
     text = re.sub(remarks, blank, text)
     if found := _UNDECODED.search(text):
+        line, byte = _line_at(text, found.start()), ord(found[0][0]) & 0xFF
         raise InputError(
-            f"{name}, line {_line_at(text, found.start())}: the byte 0x{ord(found[0]) & 0xFF:X} is "
+            f"{name}, line {line}: the byte 0x{byte:X} is "
             "not UTF-8, and stands for different letters in different code pages. "
             "Save the file with the encoding UTF-8"
         )
