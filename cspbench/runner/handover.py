@@ -13,6 +13,7 @@ from cspsolve.formats.compression import decompress
 from cspsolve.formats.reading import parse, sniff
 from cspsolve.formats.xcsp3.solution import read_solution
 from cspsolve.formats.xcsp3.writer import write_xcsp3
+from cspsolve.formats.xml_text import for_other_parsers
 
 
 class Handover:
@@ -54,7 +55,7 @@ class Handover:
             return write_xcsp3(self.site.load_problem(instance)).encode()
         content = decompress(self.site.locate(instance.file).read_bytes(), instance.file.name)
         if sniff(content) == "xcsp3":
-            return content
+            return for_other_parsers(content, instance.file.name)
         try:
             problem = self.site.load_problem(instance)
         except InputError:

@@ -6,10 +6,12 @@ import lzma
 import re
 
 import pytest
+from lxml import etree
 
 from cspsolve.errors import InputError, Unsupported
 from cspsolve.formats.reading import sniff
 from cspsolve.formats.text import decode_text
+from cspsolve.formats.xml_text import for_other_parsers
 from tests.formats.samples import SAMPLES, parsed, solutions_of
 
 COUNTS = {"xcsp3": 8, "xcsp2": 3, "json": 3, "cnf": 3, "col": 6}
@@ -93,6 +95,29 @@ def test_comments_and_letter_case_in_the_other_formats():
     assert solutions_of(commented) == solutions_of(SAMPLES["json"])
     for kind in ("cnf", "col"):
         assert solutions_of(SAMPLES[kind].upper()) == solutions_of(SAMPLES[kind])
+
+
+def test_json_as_people_type_it():
+    text = SAMPLES["json"]
+    shouted = upper(r'"(variables|constraints|type|scope|rows|.-system|conflicts)"')(text)
+    for edited in (shouted, text.replace("]]", "],]"), text.replace("3]", "3.0]")):
+        assert solutions_of(edited) == solutions_of(text)
+    assert solutions_of(text.replace("è", "表e").encode("cp932")) == solutions_of(text)
+    with pytest.raises(InputError, match=r"line 6: .* 4 is not a value of Y"):
+        parsed(shouted.replace('"c", 3', '"c", 4'))
+
+
+def test_a_remark_among_clauses_hides_none():
+    text = SAMPLES["cnf"]
+    edited = text.replace("2 3 0", "%\n% 0\n# more\n2 3 0") + "%\n0\n"
+    assert solutions_of(edited) == solutions_of(text)
+
+
+@pytest.mark.parametrize("way", ["utf-16-le", "marked utf-8", "cp1252", "blank lines"])
+def test_other_solvers_get_xml_that_a_strict_parser_reads(way):
+    handed_over = for_other_parsers(WAYS[way](SAMPLES["xcsp3"]), "sample")
+    assert etree.fromstring(handed_over.decode()).tag == "instance"
+    assert solutions_of(handed_over) == solutions_of(SAMPLES["xcsp3"])
 
 
 def test_a_declared_code_page_is_honoured_and_an_undeclared_one_is_not_guessed():

@@ -44,6 +44,16 @@ def from_the_root(content: bytes, name: str) -> tuple[memoryview, int]:
     return memoryview(content)[start:], content.count(b"\n", 0, start)
 
 
+def for_other_parsers(content: bytes, name: str) -> bytes:
+    """As UTF-8 with nothing before the root, unless it is plain already or cannot be read."""
+    if content.startswith(b"<") and content.isascii() and b"\0" not in content:
+        return content.rstrip(b"\x1a")
+    try:
+        return bytes(from_the_root(content, name)[0])
+    except InputError:
+        return content
+
+
 def _needs_tidying(content: bytes) -> bool:
     """The parser reads CRLF as it is, but counts no lines in a file that has only CR."""
     return content.endswith((b"\0", b"\x1a")) or (b"\r" in content[:4096] and b"\n" not in content)
