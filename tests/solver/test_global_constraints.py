@@ -1,6 +1,7 @@
 """Global constraints, decompositions and objectives against brute force."""
 
 import os
+from itertools import combinations
 
 import pytest
 
@@ -11,8 +12,11 @@ from cspsolve.checking.harness import Case, exercise
 from cspsolve.engine.propagator import Promise
 from cspsolve.model import comparison, connection, counting
 from cspsolve.model.all_different import DifferentLists, all_different
-from cspsolve.model.expression import evaluate
-from cspsolve.model.terms import Condition
+from cspsolve.model.expression import call, evaluate
+from cspsolve.model.intension import Intension
+from cspsolve.model.packing import Cumulative, NoOverlap
+from cspsolve.model.problem import Problem, domain
+from cspsolve.model.terms import Condition, columns_of, terms_of
 from cspsolve.options import OPTIONS
 from tests.solver.global_cases import CONSTRAINTS, ORDERS, Draw
 from tests.support import preset
@@ -98,6 +102,29 @@ def test_propagator_keeps_its_promise(name):
         problem = draw.begin(plain=True)
         problem.constraints.append(make(draw))
         assert exercise(Case(problem, promise=promise), draw) is None
+
+
+def test_a_machine_has_the_schedules_of_its_disjunctions():
+    """Long enough for edge finding and time-tabling to prune, and so too long to enumerate."""
+    draw = Draw("machine")
+    for _ in range(ROUNDS // 2):
+        lengths, problem = tuple(draw.randint(1, 4) for _ in range(5)), Problem()
+        for x in range(5):
+            release = draw.randint(0, 5)
+            problem.add_variable(f"s{x}", domain(range(release, release + draw.randint(2, 11))))
+        starts = terms_of(range(5))
+        ends = [call("add", *task) for task in zip(starts, lengths, strict=True)]
+        apart = [
+            Intension.of(call("or", call("le", ends[i], starts[j]), call("le", ends[j], starts[i])))
+            for i, j in combinations(range(5), 2)
+        ]
+        no_overlap = NoOverlap(columns_of((starts,)), columns_of((lengths,)))
+        cumulative = Cumulative(starts, lengths, (2,) * 5, Condition("le", 3))
+        counts = {
+            cspsolve.solve(Problem(problem.variables, constraints), goal="all").solutions
+            for constraints in (apart, [no_overlap], [cumulative])
+        }
+        assert len(counts) == 1, (problem, lengths)
 
 
 def random_problem(draw):

@@ -1,6 +1,7 @@
 """Decomposes expressions into primitives, with a variable for each part that needs one."""
 
 import math
+from functools import partial
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -25,6 +26,7 @@ from cspsolve.relations.linear_forms import (
     range_test,
 )
 from cspsolve.relations.program import UNDEFINED
+from cspsolve.relations.ranges import Range
 
 MOST_ENUMERATED = 2**14  # tuples, to find the exact values of a part and to tabulate it
 MOST_MAPPED = 256  # values of a variable, above which reasoning on its bounds is preferred
@@ -47,8 +49,25 @@ def coefficients(builder: Builder, atoms: Atoms) -> dict[int, int]:
 
 
 def post_test(builder: Builder, test: RangeTest, flag: int | None = None) -> None:
+    if flag is None and test.inside:
+        _confine_wide_atoms(builder, test)
     weights = coefficients(builder, test.atoms)
     pieces.post_sum(builder, weights, (test.low, test.high), test.inside, flag)
+
+
+def _confine_wide_atoms(builder: Builder, test: RangeTest) -> None:
+    """Give each only the values that the test leaves it, as in `x · y = 36`."""
+    wide = [atom for atom in test.atoms if isinstance(atom, Call) and atom.operator in ARITHMETIC]
+    if not wide:
+        return
+    spans = {atom: sorted(c * v for v in bounds(builder, atom)) for atom, c in test.atoms.items()}
+    least, most = (sum(ends) for ends in zip(*spans.values(), strict=True))
+    for atom in wide:
+        c, (low, high) = test.atoms[atom], spans[atom]
+        if high - low > MOST_ENUMERATED * abs(c):
+            low, high = max(low, test.low - most + high), min(high, test.high - least + low)
+            first, last = sorted((low // c, max(low, high) // c))
+            builder.once(("term", atom), partial(_new_variable, builder, atom, (first, last)))
 
 
 def post_evaluator(builder: Builder, source: Intension) -> None:
@@ -148,8 +167,8 @@ def _images(builder: Builder, source: Intension) -> Values:
     return builder.once(key, lambda: images(source.template, domains))
 
 
-def _new_variable(builder: Builder, term: int | Call) -> int:
-    source, (low, high) = Intension.of(term), bounds(builder, term)
+def _new_variable(builder: Builder, term: int | Call, span: Range | None = None) -> int:
+    source, (low, high) = Intension.of(term), span or bounds(builder, term)
     if isinstance(term, int) or not source.scope:
         value = evaluate(term, ())
         builder.contradictory |= value is None

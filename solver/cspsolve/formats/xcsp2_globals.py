@@ -40,7 +40,7 @@ def read_global(
 
 
 def _tokens(element: Element) -> Iterator[str]:
-    yield from _TOKEN.findall(text_of(element))
+    yield from _TOKEN.findall(element.text or "")
     for part in element:
         if part.tag in _BRACKETS:
             yield from (_BRACKETS[part.tag][0], *_tokens(part), _BRACKETS[part.tag][1])
