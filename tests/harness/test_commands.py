@@ -1,0 +1,90 @@
+"""The commands that need no Ray."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+from cspbench.store.columns import RUN_COLUMNS
+from tests.harness.tools import SMALL, cspbench, write
+from tests.support import DATA
+
+FIRST_RELEASE = DATA / "results-v1"
+
+
+def test_solve_prints_the_competition_lines():
+    lines = cspbench("solve", SMALL, "--goal", "all").stdout.splitlines()
+    assert lines[0] == "s SATISFIABLE" and lines[1].startswith("v <instantiation")
+    assert "d FOUND SOLUTIONS 71" in lines
+
+
+def test_solve_prints_the_row_with_null_where_nothing_was_measured():
+    settings = ("--algorithm", "plain", "--set", "variable=dom/ddeg")
+    row = json.loads(cspbench("solve", SMALL, *settings, "--json").stdout)
+    assert (row["nodes"], row["failures"], row["tuples_removed"]) == (20, 7, None)
+    assert set(row) == set(RUN_COLUMNS) - {"launch"}
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["solve", "missing.xml"], "missing.xml"),
+        (["solve", "broken.xml"], "broken.xml, line 2"),
+        (["solve", SMALL, "--set", "table=str4"], "Did you mean"),
+        (["solve", SMALL, "--set", "table"], "KEY=VALUE"),
+        (["solve", SMALL, "--timeout", "nan"], "--timeout"),
+        (["solve", SMALL, "--set", "search=bt", "--set", "table=ct"], "only when"),
+        (["submit", "quickstrt"], "Did you mean 'quickstart'"),
+        (["submit", "quickstart", "--rerun", "timout"], "Did you mean 'timeout'"),
+        (["submit", "quickstart", "--out", "."], "would be overwritten"),
+        (["status", "."], "not a results folder"),
+        (["sql", FIRST_RELEASE, "SELECT nodez FROM runs"], "nodes"),
+        (["init"], "exists already"),
+    ],
+)
+def test_bad_input_exits_with_2_and_a_cause(tmp_path, words, cause):
+    write(tmp_path / "broken.xml", "<instance>\n<variables>")
+    write(tmp_path / "grid.toml", "# mine")
+    done = cspbench(*words, cwd=tmp_path)
+    assert (done.returncode, done.stdout) == (2, "") and cause in done.stderr
+    assert (tmp_path / "grid.toml").read_text() == "# mine"
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "COPY runs TO 'out.csv'",
+        "WITH a AS (COPY runs TO 'out.csv') SELECT 1",
+        "SET enable_external_access = true; COPY runs TO 'out.csv'; SELECT 1",
+        "ATTACH 'out.db'; SELECT 1",
+    ],
+)
+def test_sql_cannot_write_a_file(tmp_path, query):
+    assert cspbench("sql", FIRST_RELEASE, query, cwd=tmp_path).returncode == 2
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_results_of_format_version_1_open_whole():
+    query = (
+        "SELECT count(*) AS runs, sum(nodes)::INT AS nodes, count(solution) AS solutions FROM runs"
+    )
+    answer = json.loads(cspbench("sql", FIRST_RELEASE, query, "--format", "json").stdout)
+    assert answer == [V1]
+
+
+def test_init_writes_a_grid_that_submit_takes(tmp_path):
+    assert cspbench("init", cwd=tmp_path).returncode == 0
+    assert "CPU hours" in cspbench("submit", "grid.toml", "--dry-run", cwd=tmp_path).stdout
+
+
+def test_list_names_what_exists():
+    listed = cspbench("list").stdout
+    assert all(name in listed for name in ("str-nic", "fast", "tightness", "quickstart"))
+
+
+def test_help_imports_nothing_heavy():
+    code = (
+        "import sys, cspbench.cli; print(*{'numpy', 'ray', 'duckdb', 'pyarrow'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "\n"
