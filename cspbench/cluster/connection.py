@@ -33,7 +33,7 @@ def embedded(cpus: int) -> Iterator[dict[str, str]]:
     """Yields the environment variables that workers must restore."""
     with offline_ray() as launch:
         settings = {"address": "local", "num_cpus": cpus, "include_dashboard": False}
-        settings |= {"_temp_dir": str(launch.folder), "object_store_memory": OBJECT_STORE_BYTES}
+        settings |= {"object_store_memory": OBJECT_STORE_BYTES}
         with _session(**settings, **NO_ACCELERATORS) as connect:
             with launch.starting():
                 connect()

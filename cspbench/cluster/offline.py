@@ -45,6 +45,7 @@ def offline_ray() -> Iterator["Launch"]:
     folder = Path(tempfile.mkdtemp(prefix="cspray", dir="/tmp"))
     private = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": _TOKEN, "RAY_worker_niceness": "0"}
     private["RAY_memory_monitor_refresh_ms"] = "0"  # each run has a limit of its own
+    private["RAY_TMPDIR"] = str(folder)
     try:
         with environment(QUIET | LOOPBACK | private):
             yield Launch(folder)

@@ -113,6 +113,8 @@ def _external(block: Block, goal: str, folder: Path) -> Iterator[Algorithm]:
         words += commands.split(block.values.get("arguments", []), "arguments")
         program = str(commands.find_program(name, block.text("program"), folder))
         command = commands.make_command([program if w == "{program}" else w for w in words], folder)
+        if external_solvers()[name].settings.get("counts_by_printing"):
+            command = command._replace(counts_by_printing=True)
         yield _command_algorithm(block, name, words, command, goal)
 
 

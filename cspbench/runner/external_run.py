@@ -22,7 +22,7 @@ from cspbench.runner.site import FIRST_SAMPLE, POLL_SECONDS, SAMPLE_GROWTH, Site
 PLACEHOLDER = re.compile(r"\{(instance|original|seed|timeout|memory)\}")
 GRACE_SECONDS = 1.0  # from SIGTERM to SIGKILL
 CHUNK = 2**16
-COUNT_NAMES = ("FOUND SOLUTIONS", "N SOLUTIONS", "NBSOLS", "SOLUTIONS")
+COUNT_NAMES = ("FOUND SOLUTIONS", "SOLUTIONS")
 
 
 class ExternalRun:
@@ -130,6 +130,8 @@ class ExternalRun:
             }
         status = next((s for s in reversed(statuses) if s != "unknown"), "unknown")
         count = next((statistics[name] for name in COUNT_NAMES if name in statistics), None)
+        if self.command.counts_by_printing and self.job.goal == "all":
+            count = self.transcript.solutions_printed
         nodes = statistics.get("NODES")
         return {
             "status": status,

@@ -52,6 +52,8 @@ class Command(NamedTuple):
     words: tuple[str, ...]
     folder: str
     version: str
+    counts_by_printing: bool = False
+    """It gives no count, but prints every solution."""
 
 
 @dataclass(frozen=True)

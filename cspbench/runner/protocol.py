@@ -42,6 +42,7 @@ class Transcript:
         self.statuses: list[str] = []
         self.objective: int | None = None
         self.statistics: dict[str, int] = {}
+        self.solutions_printed = 0
         self._unfinished = bytearray()
         self._solution = bytearray()
         self._complete = b""
@@ -72,6 +73,7 @@ class Transcript:
                 self._solution += text + b"\n"
             if b"</instantiation>" in text:
                 self._complete = bytes(self._solution)
+                self.solutions_printed += 1
         else:
             self._take_short(kind, text[:500].decode(errors="replace").strip())
         self._last_kind = kind

@@ -46,7 +46,6 @@ class Loopback:
 
         self.launch = launch
         self.cluster = Cluster(shutdown_at_exit=False)
-        self.add(num_cpus=0, include_dashboard=False, temp_dir=str(launch.folder))
 
     def add(self, num_cpus=1, **settings):
         settings |= {"memory": 10**9, "object_store_memory": 10**8, **NO_ACCELERATORS}
@@ -61,6 +60,7 @@ def loopback(tmp_path_factory):
     with environment(settings), offline_ray() as launch:
         made = Loopback(launch)
         try:
+            made.add(num_cpus=0, include_dashboard=False)
             made.workers = [made.add(), made.add()]
             yield made
         finally:

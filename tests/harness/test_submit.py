@@ -141,10 +141,10 @@ def test_a_full_disk_and_a_kill_during_compaction_lose_nothing(tmp_path):
     write(tmp_path / "grid.toml", RANDOM + "count = 16\n" + slow)
     words, folder = ("submit", "grid.toml", "--out", "out", "--jobs", 1), tmp_path / "out"
     hook = """
-        import errno, os, sys
+        import errno, os, re, sys
 
         def watch(event, arguments):
-            if event == "{}" and "/runs/" in str(arguments[0]) and "part-000000001-" in str(arguments[0]):
+            if event == "{}" and re.search("/runs/.?part-0*1-", str(arguments[0])):
                 {}
 
         sys.addaudithook(watch)
