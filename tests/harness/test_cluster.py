@@ -45,7 +45,7 @@ class Loopback:
         from ray.cluster_utils import Cluster
 
         self.launch = launch
-        self.cluster = Cluster(shutdown_at_exit=False)
+        self.cluster = Cluster()
 
     def add(self, num_cpus=1, **settings):
         settings |= {"memory": 10**9, "object_store_memory": 10**8, **NO_ACCELERATORS}
