@@ -2,13 +2,13 @@
 -- Names that start with an underscore are steps on the way, and may change.
 
 -- `SET VARIABLE timeout = 60` scores every view as if that had been the limit.
-CREATE VIEW scoring AS
+CREATE VIEW scoring WITH (defer_binding) AS
 SELECT least(timeout, getvariable('timeout')::DOUBLE) AS timeout, goal,
     (SELECT count(*) FROM planned_seeds) AS seeds
 FROM planned_grid;
 
 -- A run is solved when it did all that the goal asks, within the limit.
-CREATE VIEW scored AS
+CREATE VIEW scored WITH (defer_binding) AS
 WITH limited AS (
     SELECT runs.* EXCLUDE (timeout), scoring.timeout, runs.timeout AS run_timeout,
         coalesce(scoring.timeout < runs.timeout AND cpu_time > scoring.timeout, false) AS cut
@@ -32,7 +32,7 @@ FROM judged;
 CREATE MACRO full_mean(x) AS if(count(x) = count(*), avg(x), NULL);
 
 -- Seeds are averaged here, so that an instance counts once in every comparison.
-CREATE VIEW per_instance AS
+CREATE VIEW per_instance WITH (defer_binding) AS
 SELECT instance, family, algorithm,
     count(*) AS runs,
     count(*) FILTER (solved) AS solved_runs,
@@ -52,7 +52,7 @@ FROM scored
 GROUP BY instance, family, algorithm;
 
 -- How the algorithms as a whole did on each instance that has a run.
-CREATE VIEW instances AS
+CREATE VIEW instances WITH (defer_binding) AS
 SELECT instance, family,
     count(*) FILTER (complete) = (SELECT count(*) FROM planned_algorithms) AS complete,
     count(*) FILTER (solved) = (SELECT count(*) FROM planned_algorithms) AS solved_by_all,

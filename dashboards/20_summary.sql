@@ -1,6 +1,6 @@
-CREATE VIEW _families AS SELECT family, count(*) AS planned FROM planned_instances GROUP BY family;
+CREATE VIEW _families WITH (defer_binding) AS SELECT family, count(*) AS planned FROM planned_instances GROUP BY family;
 
-CREATE VIEW summary_by_family AS
+CREATE VIEW summary_by_family WITH (defer_binding) AS
 WITH totals AS (
     SELECT family, algorithm, count(*) AS runs, count(*) FILTER (solved) AS solved,
         avg(par2) AS par2, avg(par10) AS par10,
@@ -31,7 +31,7 @@ LEFT JOIN totals USING (family, algorithm)
 LEFT JOIN wins USING (family, algorithm)
 ORDER BY family, position;
 
-CREATE VIEW summary AS
+CREATE VIEW summary WITH (defer_binding) AS
 SELECT algorithm, sum(runs)::BIGINT AS runs, sum(solved)::BIGINT AS solved,
     weighted_avg(par2, runs) AS par2, weighted_avg(par10, runs) AS par10,
     sum(COLUMNS(* EXCLUDE (family, algorithm, runs, solved, par2, par10)))::BIGINT
@@ -40,7 +40,7 @@ GROUP BY algorithm
 ORDER BY par2, algorithm;
 
 -- An oracle that picks the best algorithm for each instance. It cannot pick the seed.
-CREATE VIEW virtual_best_by_family AS
+CREATE VIEW virtual_best_by_family WITH (defer_binding) AS
 SELECT family, count(instance) AS instances, planned - count(instance) AS left_out,
     count(instance) * (SELECT seeds FROM scoring) AS runs,
     coalesce(sum(solved_runs), 0)::BIGINT AS solved, avg(par2) AS par2, avg(par10) AS par10
@@ -48,13 +48,13 @@ FROM _families LEFT JOIN (FROM instances WHERE complete) USING (family)
 GROUP BY family, planned
 ORDER BY family;
 
-CREATE VIEW virtual_best AS
+CREATE VIEW virtual_best WITH (defer_binding) AS
 SELECT sum(COLUMNS(['instances', 'left_out', 'runs', 'solved']))::BIGINT,
     weighted_avg(par2, runs) AS par2, weighted_avg(par10, runs) AS par10
 FROM virtual_best_by_family;
 
 -- Means on the instances that every algorithm solved with every seed.
-CREATE VIEW commonly_solved_by_family AS
+CREATE VIEW commonly_solved_by_family WITH (defer_binding) AS
 SELECT family, algorithm, count(*) AS instances, planned - count(*) AS left_out,
     full_mean(cpu_time) AS cpu_time, full_mean(solve_time) AS solve_time,
     full_mean(nodes) AS nodes, full_mean(backtracks) AS backtracks, full_mean(checks) AS checks,
@@ -67,7 +67,7 @@ ORDER BY family, algorithm;
 
 CREATE MACRO _pooled(x, weight) AS if(count(x) = count(*), weighted_avg(x, weight), NULL);
 
-CREATE VIEW commonly_solved AS
+CREATE VIEW commonly_solved WITH (defer_binding) AS
 SELECT algorithm, sum(instances)::BIGINT AS instances,
     (SELECT count(*) FROM planned_instances) - sum(instances)::BIGINT AS left_out,
     _pooled(cpu_time, instances) AS cpu_time, _pooled(solve_time, instances) AS solve_time,
@@ -79,7 +79,7 @@ GROUP BY algorithm
 ORDER BY cpu_time, algorithm;
 
 -- Where every run timed out, algorithms that walk the same tree differ in how far they got.
-CREATE VIEW node_rates AS
+CREATE VIEW node_rates WITH (defer_binding) AS
 SELECT family, algorithm, count(*) AS instances, planned - count(*) AS left_out,
     full_mean(nodes) AS nodes, full_mean(node_rate) AS node_rate
 FROM per_instance
@@ -89,7 +89,7 @@ GROUP BY family, algorithm, planned
 ORDER BY family, algorithm;
 
 -- A row for each setting of a generator's parameters. An unsolved run counts with what it had done.
-CREATE VIEW points AS
+CREATE VIEW points WITH (defer_binding) AS
 SELECT p.family, params::JSON AS params, algorithm, count(*) AS instances,
     count(*) FILTER (solved_runs < runs) AS unsolved,
     avg(par2) AS par2, full_mean(solve_time) AS solve_time, full_mean(nodes) AS nodes,
@@ -99,7 +99,7 @@ WHERE params <> '{}'
 GROUP BY p.family, params, algorithm;
 
 -- Optimisation. Only an objective whose solution was verified counts.
-CREATE VIEW bounds AS
+CREATE VIEW bounds WITH (defer_binding) AS
 WITH found AS (
     SELECT instance, family, algorithm, status, if(verified, objective, NULL) AS objective,
         max(direction) OVER (PARTITION BY instance) AS direction

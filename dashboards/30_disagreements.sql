@@ -49,4 +49,4 @@ SELECT instance, family, kind, one.algorithm, one.seed, one.answer,
 FROM extremes WHERE one.rank < other.rank
 ORDER BY instance, kind;
 
-CREATE VIEW disagreements AS FROM _contradictions(runs);
+CREATE VIEW disagreements WITH (defer_binding) AS FROM _contradictions(runs);

@@ -3,14 +3,14 @@ CREATE MACRO _floored(x, measure) AS
     if(x IS NULL, NULL, greatest(x, if(measure LIKE '%time' OR measure LIKE 'par%', 1e-6, 1)));
 
 -- Every two algorithms, on the instances where neither has a run missing.
-CREATE VIEW pairs AS
+CREATE VIEW pairs WITH (defer_binding) AS
 SELECT instance, family, a.algorithm, b.algorithm AS baseline,
     a.solved, b.solved AS baseline_solved,
     _floored(b.par2, 'par2') / _floored(a.par2, 'par2') AS speedup
 FROM per_instance AS a JOIN per_instance AS b USING (instance, family)
 WHERE a.algorithm <> b.algorithm AND a.complete AND b.complete;
 
-CREATE VIEW speedups AS
+CREATE VIEW speedups WITH (defer_binding) AS
 SELECT algorithm, baseline,
     exp(avg(ln(speedup)) FILTER (solved AND baseline_solved)) AS speedup,
     count(*) FILTER (solved AND baseline_solved) AS instances,

@@ -1,6 +1,6 @@
 -- Algorithms that differ only in `table` or `binary` must walk the same tree, as long as nothing
 -- consults constraint weights. `auto` may filter less than GAC, so it is compared only with itself.
-CREATE VIEW same_tree AS
+CREATE VIEW same_tree WITH (defer_binding) AS
 WITH settings AS (
     SELECT algorithm, options::JSON AS o FROM planned_algorithms
 ), kin AS (
@@ -33,7 +33,7 @@ CREATE MACRO _counted(n, noun) AS format('{:,} {}{}', n::BIGINT, noun, if(n = 1,
 CREATE MACRO _listed(x) AS array_to_string(list_sort(list(DISTINCT x)), ', ');
 
 -- Reasons to read the figures with care.
-CREATE VIEW cautions AS
+CREATE VIEW cautions WITH (defer_binding) AS
 WITH tally AS MATERIALIZED (
     SELECT algorithm, cpu_model, solver_version, check_unit, count(*) AS runs,
         count(*) FILTER (status = 'wrong') AS wrong,

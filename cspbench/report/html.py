@@ -100,7 +100,8 @@ def _vega() -> str:
         return path.read_text(encoding="utf-8")
     import vl_convert
 
-    script: str = vl_convert.javascript_bundle(None).replace("</script", r"<\/script")
+    bundle: str = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # its stub is wrong
+    script = bundle.replace("</script", r"<\/script")
     with suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(dir=path.parent) as private:  # other reports may be doing the same
