@@ -4,6 +4,7 @@ from os import PathLike
 from pathlib import Path
 
 import duckdb
+import pyarrow.dataset as ds
 
 from cspbench.shipped import shipped
 from cspbench.store.folder import StoredPlan, read_plan
@@ -32,5 +33,7 @@ def connect_stored(folder: Path, plan: StoredPlan) -> Connection:
     for name, schema in STREAMS.items():
         connection.register(f"stored_{name}", snapshot(folder / name, schema))
     for name, table in plan.tables().items():
-        connection.register(name, table)
+        # DuckDB takes any dataset for one row. Beside a table of known size, the stored runs would
+        # look small, and it would hold them all in memory to join them.
+        connection.register(name, ds.dataset(table))
     return connection
