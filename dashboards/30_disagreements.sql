@@ -4,15 +4,15 @@ CREATE MACRO _contradictions(source) AS TABLE
 WITH answers AS MATERIALIZED (
     SELECT instance, family, algorithm, seed, status, direction,
         status IN ('sat', 'optimum') OR coalesce(verified, false) AS satisfied,
-        if(goal = 'all' AND status = 'sat', coalesce(solutions_text, solutions::VARCHAR), NULL)
-            AS count,
+        if(goal = 'all' AND status <> 'unsat', coalesce(solutions_text, solutions::VARCHAR), NULL)
+            AS count, -- of a run that was stopped, the count so far
         if(status = 'optimum' OR verified, objective, NULL) AS objective
     FROM query_table(source) WHERE status <> 'wrong'
 ), suspects AS MATERIALIZED (
     FROM answers WHERE instance IN (
         SELECT instance FROM answers GROUP BY instance
         HAVING bool_or(status = 'unsat') AND bool_or(satisfied)
-            OR min(count) <> max(count)
+            OR bool_or(status = 'sat') AND min(count) <> max(count)
             OR bool_or(status = 'optimum') AND min(objective) <> max(objective))
 ), costed AS (
     SELECT *, objective::HUGEINT
@@ -25,7 +25,8 @@ WITH answers AS MATERIALIZED (
     FROM suspects WHERE satisfied OR status = 'unsat'
     UNION ALL
     SELECT instance, family, algorithm, seed, 'count',
-        dense_rank() OVER (ORDER BY length(count), count), count || ' solutions', true, true
+        dense_rank() OVER (ORDER BY length(count), count),
+        if(status = 'sat', '', 'at least ') || count || ' solutions', status = 'sat', true
     FROM suspects WHERE count IS NOT NULL
     UNION ALL
     SELECT instance, family, algorithm, seed, 'optimum', objective, 'optimum ' || objective,

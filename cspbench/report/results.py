@@ -15,6 +15,7 @@ Row = dict[str, Any]
 
 # A report asks these views many times, so each is worked out once.
 _KEPT = {
+    "disagreements": "*",
     "scored": """run_id, instance, family, algorithm, seed, status, solved, cut, stalled, message,
         cpu_time, solve_time, search_time, par2, par10, nodes, failures, backtracks, checks,
         check_unit, values_removed, peak_memory, objective, direction, verified, cpu_model,

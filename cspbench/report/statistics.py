@@ -11,7 +11,7 @@ Floats = NDArray[np.float64]
 
 LEVEL = 0.05
 RESAMPLES = 2000
-LARGEST_RESAMPLE = 2000
+LARGEST_RESAMPLE = 1000
 
 
 class Ratio(NamedTuple):

@@ -7,11 +7,14 @@ import zlib
 
 import pyarrow as pa
 
+from cspbench.report.results import fetch
+from cspbench.store.database import connect
 from cspbench.store.folder import StoredPlan
 from cspbench.store.schema import PLANNED_INSTANCES
 from cspbench.store.writer import writing
 
 TIMEOUT = 10.0
+NAMES = ["str2", "=1+1 <script>", "a_b & 100%", "ct"]
 
 
 def key(text):
@@ -20,6 +23,11 @@ def key(text):
 
 def run(instance, algorithm, status="sat", cpu_time=1.0, **more):
     return dict(instance=instance, algorithm=algorithm, status=status, cpu_time=cpu_time, **more)
+
+
+def ask(folder, query):
+    with connect(folder) as connection:
+        return fetch(connection, query)
 
 
 def make_folder(folder, rows, *, goal="first", timeout=TIMEOUT, options=(), samples=(), **plan):
@@ -63,7 +71,7 @@ def make_folder(folder, rows, *, goal="first", timeout=TIMEOUT, options=(), samp
     return folder
 
 
-def random_rows(algorithms, count=4, seeds=2, faults=0.04):
+def random_rows(algorithms, count=4, seeds=2, faults=0.03):
     """A sweep through a hard region, with timeouts, errors and missing cells."""
     rng = random.Random(0)
     rows = []
