@@ -67,6 +67,8 @@ class _Reporter(Listener):
         self.channel.send(Counting(counters, check_unit))
 
     def found(self, assignment: Sequence[int], objective: int | None) -> None:
+        # While a CPU timer is set, Linux moves the clock on only at a tick, or for this call.
+        resource.getrusage(resource.RUSAGE_SELF)
         self.channel.send(Found(assignment, objective, time.process_time()))
 
     def request_kernel(self, key: str) -> None:
