@@ -66,7 +66,9 @@ function setUpRuns(section) {
     heading.addEventListener("click", () => sortBy(column, heading));
     section.querySelector("thead tr").append(heading);
   }
-  section.querySelector(".controls").addEventListener("input", () => { shown = PAGE; draw(); });
+  const refilter = () => { shown = PAGE; draw(); };
+  search.addEventListener("input", refilter);
+  for (const select of choosers) select.addEventListener("change", refilter);
   more.addEventListener("click", () => { shown *= 3; draw(); });
   draw();
 }
