@@ -71,3 +71,10 @@ def test_ids_are_valid_and_distinct_and_valid_names_stay():
     assert all(re.fullmatch("[A-Za-z][A-Za-z0-9_]*", name) for name in ids)
     assert (ids[0], ids[2], ids[-1]) == ("x", "x_0", "v")
     assert "add" not in ids
+
+
+@pytest.mark.parametrize("dtype", [np.int8, np.int32, np.int64])
+def test_a_relation_answers_alike_however_often_it_is_asked(dtype):
+    relation = Relation(np.array([[0, 0], [1, 0], [-1, 5]], dtype)[:, ::-1], positive=True)
+    asked = [(0, 0), (0, 1), (5, -1), (1, 0), (2**40, 0), (256, 1)]
+    assert [relation.allows(values) for values in asked * 2] == ([True] * 3 + [False] * 3) * 2

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import struct
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cspsolve.model.problem import Assignment, Constraint
+
+MOST_SCANS = 2  # of one relation, before its tuples are hashed
+MOST_HASHED = 2**16  # tuples
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +48,30 @@ class Relation:
         return digest.digest()
 
     def allows(self, values: Sequence[int]) -> bool:
+        # Thousands of constraints may share a relation, and checking them is part of a run.
+        lookups = self.__dict__["lookups"] = self.__dict__.get("lookups", 0) + 1
+        if lookups > MOST_SCANS and self._rows:
+            try:
+                row = struct.pack(self._row_format, *values)
+            except struct.error:  # too wide to be in any tuple
+                return not self.positive
+            return (row in self._rows) == self.positive
         matches = self.tuples == np.array(values, np.int64)
         if self.stars is not None:
             matches |= self.stars
         return bool(matches.all(axis=1).any()) == self.positive
+
+    @cached_property
+    def _row_format(self) -> str:
+        return f"{self.tuples.shape[1]}{self.tuples.dtype.char}"
+
+    @cached_property
+    def _rows(self) -> frozenset[bytes]:
+        """Empty where hashing would not do."""
+        if self.stars is not None or not self.tuples.size or len(self.tuples) > MOST_HASHED:
+            return frozenset()
+        rows = np.ascontiguousarray(self.tuples)
+        return frozenset(rows.view(f"V{rows.itemsize * rows.shape[1]}").ravel().tolist())
 
 
 @dataclass(eq=False)
