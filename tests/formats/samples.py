@@ -27,14 +27,15 @@ def solutions_of(content):
     return [problem.show(solution) for solution in all_solutions(problem)]
 
 
-def random_problem(seed):
+def random_problem(seed, intensions=True):
     rng, problem = random.Random(seed), Problem()
     for _ in range(rng.randint(1, 4)):
         values = domain(rng.sample(range(-2, 5), rng.choice([0, *[1, 2, 3, 4] * 12])))
         labels = {v: f"s<{v}" for v in values.tolist()} if rng.random() < 0.2 else None
         problem.add_variable(rng.choice(NAMES), values, labels)
+    makers = [_tables, _intensions if intensions else _tables, _different, _system]
     for _ in range(rng.randint(0, 3)):
-        problem.constraints += rng.choice([_tables, _intensions, _different, _system])(rng, problem)
+        problem.constraints += rng.choice(makers)(rng, problem)
     return problem
 
 

@@ -27,7 +27,7 @@ def portable_constraints(problem: Problem) -> list[Constraint]:
     restater = _Restater(problem)
     constraints = [part for whole in problem.constraints for part in restater.parts_of(whole)]
     if restater.is_false or any(len(variable.values) == 0 for variable in problem.variables):
-        x, y = Var(0), Var(min(1, len(problem.variables) - 1))
+        x, y = Var(0), Var(1) if len(problem.variables) > 1 else 0
         constraints += [Intension.of(call("lt", x, y)), Intension.of(call("lt", y, x))]
     return constraints or [Intension.of(call("eq", Var(0), Var(0)))]
 

@@ -8,7 +8,7 @@ from cspsolve.model.expression import ARITHMETIC, LOGIC, MANY, OPERATORS, Call, 
 from cspsolve.model.problem import Values
 from cspsolve.model.table import Relation
 
-CELLS_AT_ONCE = 2**20
+FEW_CELLS, CELLS_AT_ONCE = 200, 2**20
 
 
 def spell_values(values: Values) -> str:
@@ -24,6 +24,8 @@ def spell_values(values: Values) -> str:
 def spell_tuples(relation: Relation) -> str:
     """As in `(1,2)(3,*)`."""
     count, arity = relation.tuples.shape
+    if count * arity <= FEW_CELLS and relation.stars is None:
+        return "".join([f"({','.join(map(str, row))})" for row in relation.tuples.tolist()])
     step = max(1, CELLS_AT_ONCE // arity)
     return "".join(_spell_rows(relation, slice(at, at + step)) for at in range(0, count, step))
 
