@@ -13,6 +13,8 @@ from cspsolve.errors import InputError, did_you_mean
 
 GOALS = ("first", "all", "propagate")
 TREE_SEARCHES = ("mac", "fc", "bt")
+LOCAL_SEARCHES = ("min-conflicts", "decision-repair")
+SEARCHES = (*TREE_SEARCHES, "decompose", *LOCAL_SEARCHES)
 ADAPTIVE = ("h1", "h2", "h1-and-h2", "h1-or-h2")
 
 Value = str | bool | int | float
@@ -33,8 +35,8 @@ def _when(option: str, *values: str) -> Condition:
 ALWAYS = Condition("", lambda options: True)
 IN_TREES = _when("search", *TREE_SEARCHES)
 PROPAGATING = Condition(
-    "search is mac or fc, or preprocess is not none",
-    lambda options: options.search in ("mac", "fc") or options.preprocess != "none",
+    "search is mac, fc or decompose, or preprocess is not none",
+    lambda options: options.search in ("mac", "fc", "decompose") or options.preprocess != "none",
 )
 
 
@@ -83,7 +85,7 @@ _VARIABLE_ORDERS = _registered("search.variable_order", "VARIABLE_ORDERS")
 
 @dataclass(frozen=True)
 class Options:
-    search: str = _option("mac", "The search method", lambda: TREE_SEARCHES)
+    search: str = _option("mac", "The search method", lambda: SEARCHES)
     preprocess: str = _option(
         "none", "What runs before the search", lambda: ("none", "ac", "sac", "nacba")
     )
@@ -140,6 +142,28 @@ class Options:
     phase_saving: bool = _option(
         False, "Try first the value that a variable had last", condition=IN_TREES
     )
+    decomposition: str = _option(
+        "cutset",
+        "How the constraint graph is made a tree",
+        lambda: ("cutset", "tree"),
+        _when("search", "decompose"),
+    )
+    size_limit: int = _option(
+        2_000_000,
+        "The most steps in one join, or in assigning one cutset",
+        condition=_when("search", "decompose"),
+        least=1,
+    )
+    tries: int = _option(
+        100_000,
+        "The moves or repairs after which a local search gives up",
+        condition=_when("search", *LOCAL_SEARCHES),
+    )
+    tabu: int = _option(
+        10,
+        "How many of its latest moves or conflicts a local search avoids",
+        condition=_when("search", *LOCAL_SEARCHES),
+    )
 
     def applies(self, name: str) -> bool:
         return OPTIONS[name].condition.holds(self)
@@ -178,6 +202,11 @@ class Options:
     def check_goal(self, goal: object) -> None:
         if goal not in GOALS:
             raise InputError(f"there is no goal {goal!r}. {did_you_mean(goal, GOALS)}")
+        if goal == "all" and self.search in LOCAL_SEARCHES:
+            raise InputError(
+                f"search = {self.search} is incomplete, so it cannot find all solutions. "
+                "Choose the goal first, or another search"
+            )
 
 
 OPTIONS: dict[str, Option] = {

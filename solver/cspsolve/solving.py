@@ -7,15 +7,21 @@ from dataclasses import dataclass
 from cspsolve.engine.counters import Counters
 from cspsolve.errors import InputError
 from cspsolve.jit.cache import cpu_clock
+from cspsolve.local.running import search_locally
 from cspsolve.model.checker import find_fault
 from cspsolve.model.problem import Problem, Shown
 from cspsolve.modelling.model import Model
-from cspsolve.options import TREE_SEARCHES, Options
+from cspsolve.options import LOCAL_SEARCHES, TREE_SEARCHES, Options
 from cspsolve.preprocess.root import propagate_only
 from cspsolve.run import Outcome, OutOfTime, Run, Status
 from cspsolve.search.tree import search_tree
+from cspsolve.structure.decompose import decompose
 
-METHODS: dict[str, Callable[[Run], Outcome]] = dict.fromkeys(TREE_SEARCHES, search_tree)
+METHODS: dict[str, Callable[[Run], Outcome]] = {
+    **dict.fromkeys(TREE_SEARCHES, search_tree),
+    "decompose": decompose,
+    **dict.fromkeys(LOCAL_SEARCHES, search_locally),
+}
 
 
 @dataclass(frozen=True)

@@ -21,11 +21,6 @@ def indexes_in(mask: int) -> NDArray[np.int64]:
     return np.flatnonzero(np.unpackbits(packed, bitorder="little"))
 
 
-def mask_in(words: NDArray[np.int64]) -> int:
-    """From words as `Domains` holds them."""
-    return int.from_bytes(words.tobytes(), "little")
-
-
 def _mask(domain: Values, values: frozenset[int]) -> int:
     if len(domain) <= NARROW:
         return sum(1 << a for a, value in enumerate(domain.tolist()) if value in values)

@@ -1,0 +1,1 @@
+"""Solving by decomposition of the constraint graph (Zuenko, 2020, section 2)."""
