@@ -1,7 +1,7 @@
 """Runs the method that the options name, and checks what it finds."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from cspsolve.engine.counters import Counters
@@ -58,6 +58,20 @@ def solve(
     **options: object,
 ) -> Result:
     """Solve in this process. `timeout` is in CPU seconds, and is looked at between nodes."""
+    run = prepare_run(problem, goal, seed, timeout, options)
+    if on_solution:
+        run.on_solution = lambda assignment: on_solution(run.problem.show(assignment))
+    return execute(run)
+
+
+def prepare_run(
+    problem: Problem | Model,
+    goal: str,
+    seed: int,
+    timeout: float | None,
+    options: Mapping[str, object],
+) -> Run:
+    """Checks what a caller in Python has passed."""
     chosen = Options.resolve(options)
     chosen.check_goal(goal)
     problem = problem.problem if isinstance(problem, Model) else problem
@@ -67,14 +81,7 @@ def solve(
         raise InputError(f"seed must be a whole number of at least 0, not {seed!r}")
     if timeout is not None and not timeout > 0:
         raise InputError(f"timeout must be a number of seconds above 0, not {timeout!r}")
-
-    def show(assignment: Sequence[int]) -> object:
-        return on_solution and on_solution(problem.show(assignment))
-
-    deadline = cpu_clock() + (timeout or math.inf)
-    return execute(
-        Run(problem, chosen, goal, seed, deadline=deadline, on_solution=on_solution and show)
-    )
+    return Run(problem, chosen, goal, seed, deadline=cpu_clock() + (timeout or math.inf))
 
 
 def execute(run: Run) -> Result:

@@ -4,8 +4,8 @@ from typing import Any
 
 from cspsolve.errors import Unsupported, did_you_mean
 from cspsolve.formats.json_document import JsonDocument, Path, excerpt
-from cspsolve.model.problem import Constraint, Problem, Shown, domain
-from cspsolve.model.systems import CSystem, DSystem, Row
+from cspsolve.model.problem import Constraint, Problem, Shown
+from cspsolve.model.systems import CSystem, DSystem, Row, declare
 from cspsolve.model.table import Relation, Table
 
 TYPES = ("c-system", "d-system", "supports", "conflicts")
@@ -49,14 +49,9 @@ class _Reader:
             elif type(value) is not str or value == "*" or not value.isprintable():
                 fix = 'Use an integer, or printable text other than "*"'
                 raise error((*path, k), f"{excerpt(value)} cannot be a value. {fix}")
-        labels = dict(enumerate(dict.fromkeys(values)))
-        numeric = all(type(value) is int for value in values)
-        codes = {value: value if numeric else code for code, value in labels.items()}
-        self.codes.append(codes)
-        self.whole_domains.append(frozenset(codes.values()))
-        self.numbers[name] = self.problem.add_variable(
-            name, domain(codes.values()), None if numeric else labels
-        )
+        self.numbers[name] = len(self.numbers)
+        self.codes.append(declare(self.problem, name, values))
+        self.whole_domains.append(frozenset(self.codes[-1].values()))
 
     def constraint(self, path: Path, written: object) -> Constraint:
         document = self.document

@@ -31,18 +31,18 @@ def search_locally(run: Run) -> Outcome:
     return _search(run)[0]
 
 
-def find_box(run: Run) -> list[list[int]] | None:
+def find_box(run: Run) -> dict[int, frozenset[int]] | None:
     """Values for each variable, of which every choice is a solution, if the search finds one."""
     search = _search(run)[1]
     if search is None:
         return None
-    matrix, box = search.matrix, []
+    matrix, box = search.matrix, {}
     matrix.domains.trail.undo(0)
     for x, variable in enumerate(run.problem.variables):
         words = zeros(matrix.domains.width(x))
         matrix.widen(x, int(search.indexes[x]), words)
         indexes = np.flatnonzero(np.unpackbits(words.view(np.uint8), bitorder="little"))
-        box.append(variable.values[indexes].tolist())
+        box[x] = frozenset(variable.values[indexes].tolist())
     return box
 
 

@@ -3,10 +3,21 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from cspsolve.model.problem import Assignment, Constraint
+from cspsolve.model.problem import Assignment, Constraint, Problem, Shown, domain
 
 Row = Mapping[int, frozenset[int]]
 """Components: sets of values, by the problem's number for the variable."""
+
+
+def declare(problem: Problem, name: str, values: Sequence[Shown]) -> dict[Shown, int]:
+    """Add a variable, and return the integer that stands for each of its values."""
+    labels = dict(enumerate(dict.fromkeys(values)))
+    codes: dict[Shown, int] = {value: value for value in values if isinstance(value, int)}
+    symbolic = len(codes) < len(labels)
+    if symbolic:
+        codes = {value: code for code, value in labels.items()}
+    problem.add_variable(name, domain(codes.values()), labels if symbolic else None)
+    return codes
 
 
 @dataclass(eq=False)

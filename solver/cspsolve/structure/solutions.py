@@ -12,7 +12,8 @@ from cspsolve.run import Run
 from cspsolve.structure.decompose import count_solutions
 from cspsolve.structure.subproblems import Case, Subproblems
 
-MOST_JOINED_CELLS = 100_000  # in the one C-system, unless it has only one row
+MOST_JOINED_CELLS = 100_000
+MOST_JOINED_VARIABLES = 5_000  # each join copies the rows so far, which takes quadratic time
 
 
 def factor_solutions(run: Run) -> tuple[list[CSystem], int]:
@@ -27,7 +28,7 @@ def factor_solutions(run: Run) -> tuple[list[CSystem], int]:
     if subproblems is None or cases is None:
         return [CSystem(everything, [])], 0
     factors = list(_factors(subproblems, cases))
-    whole = _join_if_small(factors, max(1, MOST_JOINED_CELLS // max(1, len(everything))))
+    whole = _join_if_small(factors, len(everything))
     return factors if whole is None else [CSystem(everything, whole)], count_solutions(cases)
 
 
@@ -52,7 +53,10 @@ def _factors(subproblems: Subproblems, cases: Sequence[Sequence[Case]]) -> Itera
             yield CSystem(tuple(sorted({x for row in listed for x in row})), listed)
 
 
-def _join_if_small(factors: Sequence[CSystem], most_rows: int) -> Sequence[Row] | None:
+def _join_if_small(factors: Sequence[CSystem], variable_count: int) -> Sequence[Row] | None:
+    if variable_count > MOST_JOINED_VARIABLES:
+        return None
+    most_rows = MOST_JOINED_CELLS // max(1, variable_count)
     rows: Sequence[Row] = [{}]
     for factor in factors:
         rows = list(islice(joined_rows(rows, factor.rows), most_rows + 1))

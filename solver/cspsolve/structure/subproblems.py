@@ -127,13 +127,12 @@ class Subproblems:
     def _complaint(self) -> str:
         options, width = self.run.options, self.graph.width
         if options.decomposition == "tree":
-            shape, other = f"a tree decomposition of width {width}", "search = mac"
+            shape, other = "tree decomposition of width", "cutset"
         else:
-            shape = f"a cycle cutset of size {width:,}"
-            other = "decomposition = tree or search = mac"
+            shape, other = "cycle cutset of size", "tree"
         return (
-            f"with {shape}, the work passes size_limit = {options.size_limit:,}. "
-            f"Raise that, or choose {other}"
+            f"with a {shape} {width:,}, the work passes size_limit = {options.size_limit:,}. "
+            f"Raise that, or try decomposition = {other} or search = mac"
         )
 
 
