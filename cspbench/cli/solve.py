@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from cspbench.cli.assignments import read_assignments
-from cspbench.cli.messages import say
+from cspbench.cli.messages import fail, say
 
 S_LINES = {
     "sat": "SATISFIABLE",
@@ -35,14 +35,20 @@ def solve(
     colours: Annotated[
         int | None, typer.Option(metavar="K", min=1, help="For a .col graph.")
     ] = None,
+    solutions: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write all solutions as a C-system.")
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the run's row.")] = False,
 ) -> None:
     """Do one run, without Ray."""
     from cspbench.cli import printing
     from cspbench.driver.single import SingleRun
+    from cspbench.driver.solution_file import check_target, write_solutions
 
     chosen = read_assignments(settings or ())
     run = SingleRun(file, algorithm, chosen, goal, seed, timeout, memory, plugin or [], colours)
+    if solutions:
+        check_target(run, solutions)
     row = run.measure(say, lambda bound: None if as_json else print(f"o {bound}", flush=True))
     if as_json:
         print(printing.as_json(row))
@@ -50,6 +56,8 @@ def solve(
         _print_lines(row)
     if row["message"]:
         say(f"{row['status']}: {row['message']}")
+    if solutions and not run.had_bad_input and (cause := write_solutions(run, solutions)):
+        fail(f"{solutions} was not written: {cause}", 1)
     raise typer.Exit(2 if run.had_bad_input else int(row["status"] in ("error", "wrong")))
 
 

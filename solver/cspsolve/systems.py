@@ -71,4 +71,6 @@ def find_box(
         box = _find_box(run)
     except OutOfTime:
         return None
-    return None if box is None else symbolic(model.CSystem(tuple(box), [box]), run.problem.variables)
+    return (
+        None if box is None else symbolic(model.CSystem(tuple(box), [box]), run.problem.variables)
+    )

@@ -51,7 +51,11 @@ def test_odd_constraints(kind, scope, rows, expected):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('["c", 5]', '["c", "5"]', r'line 5: in constraints\[2\].rows\[0\]\[1\], "5" is not a value'),
+        (
+            '["c", 5]',
+            '["c", "5"]',
+            r'line 5: in constraints\[2\].rows\[0\]\[1\], "5" is not a value',
+        ),
         ('["c", 5]', '["c", true]', "line 5.*true is not a value of Y"),
         ('["c", 5]', '["c"]', "line 5.*1 cells for 2 variables"),
         ('"d-system"', '"d_system"', "line 4.*Did you mean 'd-system'"),
@@ -83,7 +87,9 @@ def test_any_part_of_the_wrong_shape_is_read_or_located():
                 part = part[key]
             part[last] = odd
             try:
-                all_solutions(read_json_systems(json.dumps(document, indent=rng.choice([0, 2])), "a"))
+                all_solutions(
+                    read_json_systems(json.dumps(document, indent=rng.choice([0, 2])), "a")
+                )
             except InputError as error:
                 assert str(error).encode().startswith(b"a, line ")
 

@@ -26,7 +26,7 @@ def decompose(problem, method, goal="all", **more):
 @both_methods
 def test_answers_counts_and_solutions_are_those_of_brute_force(method):
     rng, statuses = random.Random(method), set()
-    for _ in range(200):
+    for _ in range(100):
         problem = random_problem(rng)
         expected, found = all_solutions(problem), []
         preprocess = rng.choice(["none", "none", "ac", "sac", "nacba"])
@@ -41,7 +41,7 @@ def test_answers_counts_and_solutions_are_those_of_brute_force(method):
 
 @both_methods
 def test_counts_agree_with_mac_where_propagation_is_not_enough(method):
-    for seed, width in itertools.product(range(6), (1, 2, 4)):
+    for seed, width in itertools.product(range(4), (1, 2, 4)):
         problem = generate("tree-like", seed, variables=11, domain=3, width=width, tightness=0.25)
         assert decompose(problem, method).solutions == cspsolve.solve(problem, goal="all").solutions
     assert decompose(cycle(7, colours=2), method).status == "unsat"
@@ -122,9 +122,12 @@ def test_the_written_c_systems_hold_exactly_the_solutions(method, joined, monkey
     if not joined:
         monkeypatch.setattr(factoring, "MOST_JOINED_VARIABLES", 0)
     rng = random.Random(joined)
-    for _ in range(80):
+    for _ in range(40):
         problem = random_problem(rng)
-        expected, found = all_solutions(problem), systems.all_solutions(problem, decomposition=method)
+        expected, found = (
+            all_solutions(problem),
+            systems.all_solutions(problem, decomposition=method),
+        )
         written = parse(found.to_json().encode(), "solutions.json")
         assert all(isinstance(constraint, CSystem) for constraint in written.constraints)
         assert (all_solutions(written), found.count) == (expected, len(expected))

@@ -9,6 +9,7 @@ import pytest
 import cspsolve
 from cspsolve.generators.generator import GENERATORS, make_generator
 from cspsolve.generators.quasigroup import random_latin_square
+from cspsolve.model.systems import DSystem
 from cspsolve.model.table import Table
 from tests.solver.problems import generate
 from tests.support import corpus
@@ -36,6 +37,8 @@ PINNED = [
         {"variables": 12, "domain": 4, "distance": 0.4, "tightness": 0.25},
         "35b8b727985d",
     ),
+    ("tree-like", {"variables": 9, "domain": 3, "width": 2, "tightness": 0.3}, "507420428cae"),
+    ("d-system", {"variables": 9, "domain": 5, "rows": 20}, "f2bf16aebf65"),
     ("qcp", {"order": 6, "holes": 20}, "6176f4c38326"),
     ("qwh", {"order": 6, "holes": 20}, "0f1acb90e79a"),
     ("qwh", {"order": 6, "holes": 20, "balanced": False}, "ca2556157389"),
@@ -46,6 +49,9 @@ def digest(problem):
     parts = [(variable.name, variable.values.tolist()) for variable in problem.variables]
     for c in problem.constraints:
         is_table = isinstance(c, Table)
+        if isinstance(c, DSystem):
+            parts.append([{x: sorted(values) for x, values in row.items()} for row in c.rows])
+            continue
         meaning = (c.relation.tuples.tolist(), c.relation.positive) if is_table else c.template
         parts.append((c.scope, meaning))
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]

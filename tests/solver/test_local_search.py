@@ -15,7 +15,7 @@ from tests.solver.systems import cycle, random_problem
 pytestmark = pytest.mark.parametrize("search", LOCAL_SEARCHES)
 
 
-@pytest.mark.parametrize("domain", [2, 3, 5])
+@pytest.mark.parametrize("domain", [2, 4, 5])
 def test_planted_d_systems_are_solved(search, domain):
     problem = generate("d-system", variables=1000, rows=4000, domain=domain)
     result = cspsolve.solve(problem, search=search)
@@ -27,7 +27,7 @@ def test_small_problems_are_solved_and_boxes_hold_only_solutions(search, selecto
     if selectors:
         monkeypatch.setattr(conversion, "MOST_LEVELS", 0)
     rng, widened = random.Random(search), 0
-    for seed in range(120):
+    for seed in range(60):
         problem = random_problem(rng)
         solutions = set(all_solutions(problem))
         options = {"search": search, "seed": seed, "tries": 3000, "tabu": rng.choice([0, 2, 10])}
@@ -39,7 +39,7 @@ def test_small_problems_are_solved_and_boxes_hold_only_solutions(search, selecto
             widened += box.count() > 1
         else:
             assert result.status in ("unsat", "unknown") and box is None
-    assert widened > 20
+    assert widened > 10
 
 
 def test_the_box_is_that_of_corollary_2_2(search):

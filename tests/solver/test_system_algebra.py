@@ -149,7 +149,9 @@ def test_each_rule_does_what_the_paper_says():
 def test_theorem_2_a_dominating_value_makes_no_more_conflicts():
     for _, system in draws(100, DSystem):
         for i, x in enumerate(system.variables):
-            holding = {v: {r for r, row in enumerate(system.rows) if v in row[i]} for v in DOMAINS[x]}
+            holding = {
+                v: {r for r, row in enumerate(system.rows) if v in row[i]} for v in DOMAINS[x]
+            }
             for a, b in itertools.permutations(DOMAINS[x], 2):
                 assert system.dominates(x, b, a) == (holding[a] <= holding[b])
                 for point in map(dict, space(system.domains) if holding[a] <= holding[b] else ()):

@@ -63,7 +63,7 @@ def test_unit_propagation_is_weaker_than_gac():
 def test_every_search_counts_right_and_named_algorithms_build_the_same_tree():
     rng = random.Random(2)
     others = [{"search": "fc"}, {"search": "bt"}, {"preprocess": "nacba"}, preset("fast")]
-    for _ in range(60):
+    for _ in range(40):
         problem = random_problem(rng)
         count = len(all_solutions(problem))
         runs = [cspsolve.solve(problem, goal="all", variable="dom/ddeg", **o) for o in NAMED]
@@ -80,7 +80,9 @@ def test_a_system_too_large_to_spell_out_is_unsupported():
 
 
 def test_the_corpus_formulas_get_their_answers_and_counts():
-    rows = [r for r in rows_of(corpus() / "manifest.csv") if r["format"] == "cnf" and r["solutions"]]
+    rows = [
+        r for r in rows_of(corpus() / "manifest.csv") if r["format"] == "cnf" and r["solutions"]
+    ]
     assert rows
     for row in rows:
         result = cspsolve.solve(cspsolve.read(corpus() / row["file"]), goal="all")

@@ -11,7 +11,13 @@ def draw(domains: Mapping[str, Sequence[Any]], rows: Iterable[Box], is_union: bo
         if values is None:
             return "*" if is_union else "∅"
         listed = [str(value) for value in domains[x] if value in values]
-        return "∅" if not listed else "*" if len(listed) == len(domains[x]) else f"{{{', '.join(listed)}}}"
+        return (
+            "∅"
+            if not listed
+            else "*"
+            if len(listed) == len(domains[x])
+            else f"{{{', '.join(listed)}}}"
+        )
 
     lines = [list(domains), *([cell(x, row.get(x)) for x in domains] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]

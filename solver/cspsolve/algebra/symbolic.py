@@ -112,11 +112,18 @@ class System(ABC):
         numbers = {5, *(self._rules if rules is None else rules)}
         if not numbers <= self._rules.keys():
             raise InputError(f"a {type(self).__name__} has the rules 1 to {len(self._rules)}")
-        matrix = Matrix({**self._sets, **read_row(within or {}, self._sets)}, [*self.domains], [*self._rows])
+        matrix = Matrix(
+            {**self._sets, **read_row(within or {}, self._sets)}, [*self.domains], [*self._rows]
+        )
         reduce(matrix, [rule for number, rule in self._rules.items() if number in numbers])
-        left = {x: tuple(v for v in values if v in matrix.domains[x]) for x, values in self.domains.items()}
+        left = {
+            x: tuple(v for v in values if v in matrix.domains[x])
+            for x, values in self.domains.items()
+        }
         rows = [{x: row[x] & matrix.domains[x] for x in row} for row in matrix.rows]
-        return Reduction(left, self._of({x: left[x] for x in matrix.columns}, rows), matrix.consistent)
+        return Reduction(
+            left, self._of({x: left[x] for x in matrix.columns}, rows), matrix.consistent
+        )
 
     def __contains__(self, assignment: Assignment) -> bool:
         point = read_assignment(assignment, self._sets)
@@ -128,7 +135,10 @@ class System(ABC):
         rows = boxes.non_empty(self.to_c()._rows)
         earlier = boxes.Columns(rows)
         for r, row in enumerate(rows):
-            choices = [[v for v in self.domains[x] if v in row.get(x, whole)] for x, whole in self._sets.items()]
+            choices = [
+                [v for v in self.domains[x] if v in row.get(x, whole)]
+                for x, whole in self._sets.items()
+            ]
             for values in itertools.product(*choices):
                 holding = (1 << r) - 1
                 for x, value in zip(self.domains, values, strict=True):

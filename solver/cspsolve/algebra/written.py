@@ -35,7 +35,9 @@ def _value(name: str, value: object) -> Shown:
         return int(value)
     if isinstance(value, str) and value != "*":
         return value
-    raise InputError(f"{value!r} cannot be a value of {name}. Use an integer, or text other than '*'")
+    raise InputError(
+        f"{value!r} cannot be a value of {name}. Use an integer, or text other than '*'"
+    )
 
 
 def merge_domains(declarations: Iterable[Declared]) -> Declared:

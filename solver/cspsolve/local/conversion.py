@@ -1,5 +1,6 @@
 """Writes a whole problem as one D-system."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -9,10 +10,13 @@ from cspsolve.relations.masks import full_mask
 from cspsolve.structure.diagrams import MOST_LEVELS, Budget, TooLarge, diagram_of, rows_outside
 from cspsolve.structure.pieces import Piece, Pieces
 
-# A C-system is turned round only while that takes no more steps than these, and these for each
-# of its cells and columns. Plain tables never take more.
-SPARE_STEPS = 2**16
-STEPS_A_CELL_AND_COLUMN = 4
+# A C-system is turned round only while that takes few steps for its size, as a plain table does.
+SPARE_STEPS = 2**14
+STEPS_A_CELL = 4
+# A sparse one is not turned at all: nearly every move would leave as many rows empty as before.
+SPARSE = 2**12  # tuples of the domains for each that is allowed
+LEAST_SPARSE_ARITY = 4
+MOST_SPARSE_ROWS = 2**12
 
 Row = dict[int, int]
 """Masks by variable."""
@@ -51,16 +55,16 @@ class Conversion:
 
     def _try_to_turn(self, piece: Piece, full: Sequence[int]) -> list[Row] | None:
         arity = len(piece.scope)
-        if arity > MOST_LEVELS:
+        if arity > MOST_LEVELS or _is_sparse(piece, full):
             return None
-        steps = SPARE_STEPS + STEPS_A_CELL_AND_COLUMN * len(piece.boxes) * arity**2
+        steps = SPARE_STEPS + STEPS_A_CELL * len(piece.boxes) * arity
         budget = Budget(steps, "", self.pieces.run.check_time)
         domains, rows = dict(enumerate(full)), []
         try:
             allowed = diagram_of(piece.boxes, piece.positive, range(arity), domains, budget)
             budget.renew()
             for box in rows_outside(allowed, domains):
-                budget.spend(len(box))
+                budget.spend(1)
                 rows.append({i: full[i] ^ mask for i, mask in box.items()})
         except TooLarge:
             return None
@@ -78,3 +82,10 @@ class Conversion:
             for x, mask, whole in zip(piece.scope, box, full, strict=True):
                 if mask != whole:
                     yield {selector: others, x: mask}
+
+
+def _is_sparse(piece: Piece, full: Sequence[int]) -> bool:
+    if not piece.positive or len(full) < LEAST_SPARSE_ARITY or len(piece.boxes) > MOST_SPARSE_ROWS:
+        return False
+    allowed = sum(math.prod(map(int.bit_count, box)) for box in piece.boxes)
+    return allowed * SPARSE < math.prod(map(int.bit_count, full))

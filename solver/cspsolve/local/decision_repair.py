@@ -105,7 +105,7 @@ class DecisionRepair(LocalSearch):
 
     @kernel
     def apply_next(self) -> int:
-        """A row that it makes empty, or NONE. A decision that the earlier ones settle is dropped."""
+        """A row that it empties, or NONE. A decision that the earlier ones settle is dropped."""
         domains, decision = self.matrix.domains, self.decisions[self.applied]
         x = self.variable_of[decision >> 1]
         a = (decision >> 1) - self.matrix.literal(x, 0)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cspsolve.engine.domains import Domains
-from cspsolve.jit import Int32s, Ints, State, Vector, int32s, kernel, offsets, zeros
+from cspsolve.jit import Int32s, Ints, State, Vector, int32s, ints, kernel, offsets, zeros
 from cspsolve.relations.compressed import CompressedRows
 
 
@@ -21,11 +21,11 @@ class Matrix(State):
     def __init__(self, rows: CompressedRows, domains: Domains) -> None:
         self.rows, self.domains = rows, domains
         variables, sizes = np.asarray(rows.variable), np.asarray(domains.declared_sizes)
-        self.row_of = int32s(np.repeat(np.arange(rows.row_count), np.diff(rows.row_start)))
+        self.row_of = int32s(np.repeat(np.arange(rows.row_count), np.diff(ints(rows.row_start))))
         self.column_start = offsets(np.bincount(variables, minlength=len(sizes)))
         self.by_column = int32s(np.argsort(variables, kind="stable"))
         self.first_literal = offsets(sizes)
-        self.related = zeros(np.diff(domains.start).max(initial=0))
+        self.related = zeros(np.diff(ints(domains.start)).max(initial=0))
 
     @property
     def variable_count(self) -> int:

@@ -39,4 +39,4 @@ def decompose(run: Run) -> Outcome:
 
 
 def count_solutions(cases: Sequence[Sequence[Case]]) -> int:
-    return math.prod(sum(case().count() for case in own) for own in cases)
+    return math.prod(sum(case().count_solutions() for case in own) for own in cases)

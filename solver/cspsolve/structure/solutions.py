@@ -24,7 +24,7 @@ def factor_solutions(run: Run) -> tuple[list[CSystem], int]:
     """
     everything = tuple(range(len(run.problem.variables)))
     subproblems = Subproblems.of(run)
-    cases = subproblems and subproblems.solvable_cases({})
+    cases = subproblems.solvable_cases({}) if subproblems else None
     if subproblems is None or cases is None:
         return [CSystem(everything, [])], 0
     factors = list(_factors(subproblems, cases))
@@ -33,7 +33,7 @@ def factor_solutions(run: Run) -> tuple[list[CSystem], int]:
 
 
 def _factors(subproblems: Subproblems, cases: Sequence[Sequence[Case]]) -> Iterator[CSystem]:
-    """One for each variable of each tree, over it, the neighbours nearer the root and the cutset."""
+    """One for each variable of each tree: over it, its neighbours rootwards and the cutset."""
     variables, numbers = subproblems.run.problem.variables, subproblems.graph.variables
     budget = subproblems.budget.another()
 

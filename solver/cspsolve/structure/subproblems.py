@@ -13,6 +13,7 @@ from cspsolve.engine.counters import Counters
 from cspsolve.engine.domains import Domains
 from cspsolve.engine.network import Network
 from cspsolve.jit import ints, offsets
+from cspsolve.model.problem import Values
 from cspsolve.preprocess.root import Root
 from cspsolve.run import Run
 from cspsolve.structure.cutset import ASSIGNED, EXHAUSTED, CutsetWalk
@@ -34,12 +35,12 @@ class Snapshots:
         start, copied = np.asarray(domains.start), ints(variables[levels.start : levels.stop])
         widths = start[copied + 1] - start[copied]
         places = offsets(widths)
-        self.words = np.asarray(domains.words)
+        self.words: Values = np.asarray(domains.words)
         self.copied = np.repeat(start[copied] - places[:-1], widths) + np.arange(places[-1])
         self.spans = list(zip(levels, pairwise((8 * places).tolist()), strict=True))
 
     def take(self) -> bytes:
-        return self.words[self.copied].tobytes()
+        return self.words.take(self.copied).tobytes()
 
     def masks(self, snapshot: bytes) -> Masks:
         return {level: int.from_bytes(snapshot[a:b], "little") for level, (a, b) in self.spans}

@@ -40,7 +40,7 @@ class Tree(NamedTuple):
     domains: Masks
     budget: Budget
 
-    def count(self) -> int:
+    def count_solutions(self) -> int:
         return self._pass_to_root(counting=True, joins=[])
 
     def solve(self) -> Solved | None:
