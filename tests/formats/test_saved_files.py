@@ -182,3 +182,8 @@ def test_a_long_comment_does_not_hide_the_format():
     assert sniff(("c remark\n" * 5000 + SAMPLES["col"]).encode()) == "col"
     padded = SAMPLES["xcsp2"].replace("<instance>", f"<instance><!--{' variables' * 5000} -->")
     assert sniff(padded.encode()) == "xcsp2"
+
+
+def test_a_name_defined_twice_in_xcsp2_is_refused():
+    with pytest.raises(InputError, match="line 16: the predicate 'R' is declared twice"):
+        parsed(SAMPLES["xcsp2"].replace('"P"', '"R"'))

@@ -28,6 +28,13 @@ def _look_up(kind: str, name: str, known: Mapping[str, Named]) -> Named:
     return known[name]
 
 
+def _new_name(element: Element, taken: Mapping[str, object]) -> str:
+    name = attribute(element, "name")
+    if name in taken:
+        raise InputError(f"the {element.tag} '{name}' is declared twice. Rename one")
+    return name
+
+
 class _Reader:
     def __init__(self, document: Document) -> None:
         self.document = document
@@ -56,12 +63,10 @@ class _Reader:
         return self.problem
 
     def read_domain(self, element: Element) -> None:
-        self.domains[attribute(element, "name")] = values_in(text_of(element), self.allowance)
+        self.domains[_new_name(element, self.domains)] = values_in(text_of(element), self.allowance)
 
     def read_variable(self, element: Element) -> None:
-        name = attribute(element, "name")
-        if name in self.variables:
-            raise InputError(f"the variable '{name}' is declared twice. Rename one")
+        name = _new_name(element, self.variables)
         values = _look_up("domain", attribute(element, "domain"), self.domains)
         self.allowance.add_variables(1, len(values))
         self.variables[name] = self.problem.add_variable(name, values)
@@ -77,7 +82,7 @@ class _Reader:
         relation = read_relation(
             text_of(element).rstrip().rstrip("|"), arity, positive, "|", integer
         )
-        self.definitions[attribute(element, "name")] = relation
+        self.definitions[_new_name(element, self.definitions)] = relation
 
     def read_predicate(self, element: Element) -> None:
         names = text_of(child(element, "parameters")).split()[1::2]
@@ -91,7 +96,7 @@ class _Reader:
 
         text = text_of(child(child(element, "expression"), "functional"))
         template = Template(parse_expression(text, read_leaf))
-        self.definitions[attribute(element, "name")] = template, len(names)
+        self.definitions[_new_name(element, self.definitions)] = template, len(names)
 
     def variable(self, name: str) -> int:
         return _look_up("variable", name, self.variables)
