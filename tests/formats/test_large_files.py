@@ -7,11 +7,11 @@ import sys
 import pytest
 
 from cspsolve.errors import InputError, Unsupported
-from cspsolve.formats import compression, xml_document
+from cspsolve.formats import compression, limits, xml_document
 from cspsolve.formats.xcsp3 import reader
 from cspsolve.formats.xcsp3.writer import write_xcsp3
 from tests.formats.samples import SAMPLES, parsed, random_problem
-from tests.support import DATA
+from tests.support import DATA, ROOT
 
 VARIED_LINES = """<INSTANCE><variables><array id="x" size="[4]"> 0..3 </array></variables>
 <Constraints><block/><block><BLOCK><group>
@@ -68,6 +68,10 @@ PAST_A_LIMIT = {
         '<array id="x" size="[9999]"> 0 1 </array>', f"<allEqual>{'x[] ' * 99999}</allEqual>"
     ),
     "xcsp2": SAMPLES["xcsp2"].replace("1..3", "1..99999999999"),
+    "parameters": SAMPLES["xcsp2"].replace(
+        'allDifferent"/>',
+        f'weightedSum"><parameters>{"[" * 99999}{"]" * 99999} <le/> 1</parameters></constraint>',
+    ),
     "cnf": "p cnf 99999999999 1\n1 0\n",
     "col": "p edge 99999999999 1\ne 1 2\n",
 }
@@ -111,3 +115,10 @@ def test_endless_layers_and_archives_are_refused():
         parsed(content)
     with pytest.raises(Unsupported, match=r"packed with zip\. Unpack it"):
         parsed(b"PK\x03\x04" + bytes(40))
+
+
+def test_the_docs_state_every_limit():
+    page = (ROOT / "docs" / "formats.md").read_text()
+    stated = {name: value for name, value in vars(limits).items() if name.isupper()}
+    assert f"| {stated.pop('MOST_BYTES') / 2**30:g} GiB |" in page
+    assert all(f"| {value:,} |" in page for value in stated.values())

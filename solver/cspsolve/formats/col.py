@@ -1,7 +1,7 @@
 """DIMACS graphs, as colouring problems: x1, x2, .. are the vertices, and colours count from 1."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection
 
 from cspsolve.errors import InputError, Unsupported
 from cspsolve.formats.limits import MOST_VARIABLES, Allowance, check_limit
@@ -14,7 +14,7 @@ from cspsolve.model.problem import Problem, domain
 Edge = tuple[int, int]
 
 DIFFERENT = call("ne", Var(0), Var(1))
-CLIQUE_STARTS = 32
+CLIQUE_STARTS, MANY_EDGES = 32, 2**17  # a large graph gets fewer starts
 _DESCRIPTIONS = ("d", "v", "x", "s")  # how a graph was drawn or generated, and its known answer
 
 
@@ -102,7 +102,7 @@ class _Graph:
         self.edges_to_come -= 1
 
 
-def _highest_needed(count: int, edges: Iterable[Edge]) -> list[int]:
+def _highest_needed(count: int, edges: Collection[Edge]) -> list[int]:
     """For each vertex, a bound that some best colouring keeps to.
 
     Put the vertices in any order, and take the best colouring that is lexicographically least.
@@ -114,7 +114,8 @@ def _highest_needed(count: int, edges: Iterable[Edge]) -> list[int]:
         neighbours[x].add(y)
         neighbours[y].add(x)
     by_degree = sorted(range(count), key=lambda x: -len(neighbours[x]))
-    cliques = (_clique_from(x, neighbours) for x in by_degree[:CLIQUE_STARTS])
+    starts = min(CLIQUE_STARTS, 1 + MANY_EDGES // (len(edges) + 1))
+    cliques = (_clique_from(x, neighbours) for x in by_degree[:starts])
     highest = [0] * count
     for rank, x in enumerate(dict.fromkeys([*max(cliques, key=len, default=[]), *by_degree]), 1):
         highest[x] = min(rank, len(neighbours[x]) + 1)

@@ -17,20 +17,22 @@ CHUNK = 2**20
 KEPT_ON_TRUST = 2**27  # what unpacks to more is measured first, so that a refusal needs no memory
 
 Opener = Callable[[io.BytesIO], io.BufferedIOBase]
-_OPENERS: dict[bytes, Opener] = {
-    rb"\x1f\x8b": gzip.open,
-    rb"BZh[1-9]": bz2.open,
-    rb"\xfd7zXZ\0": lzma.open,
+_OPENERS: dict[re.Pattern[bytes], Opener] = {
+    re.compile(rb"\x1f\x8b"): gzip.open,
+    re.compile(rb"BZh[1-9]"): bz2.open,
+    re.compile(rb"\xfd7zXZ\0"): lzma.open,
     # lzma has no signature: its settings, a dictionary size, a length or -1, and a zero.
-    rb"(?s)[\0-\xe0].{4}(\xff{8}|.{5}\0{3})\0": partial(lzma.open, format=lzma.FORMAT_ALONE),
+    re.compile(rb"(?s)[\0-\xe0].{4}(\xff{8}|.{5}\0{3})\0"): partial(
+        lzma.open, format=lzma.FORMAT_ALONE
+    ),
 }
 _ARCHIVES = {
-    "zip": rb"PK\x03\x04",
-    "7z": rb"7z\xbc\xaf",
-    "rar": rb"Rar!\x1a",
-    "zstd": rb"\x28\xb5\x2f\xfd",
-    "compress (.Z)": rb"\x1f\x9d",
-    "tar": rb"(?s).{257}ustar[\0 ][0 ]",
+    "zip": re.compile(rb"PK\x03\x04"),
+    "7z": re.compile(rb"7z\xbc\xaf"),
+    "rar": re.compile(rb"Rar!\x1a"),
+    "zstd": re.compile(rb"\x28\xb5\x2f\xfd"),
+    "compress (.Z)": re.compile(rb"\x1f\x9d"),
+    "tar": re.compile(rb"(?s).{257}ustar[\0 ][0 ]"),
 }
 _DAMAGE = (OSError, EOFError, lzma.LZMAError, zlib.error)
 
@@ -72,11 +74,11 @@ def beginning(content: bytes, length: int) -> bytes:
 
 
 def _archive_kind(content: bytes) -> str | None:
-    return next((kind for kind, start in _ARCHIVES.items() if re.match(start, content)), None)
+    return next((kind for kind, start in _ARCHIVES.items() if start.match(content)), None)
 
 
 def _opener_of(content: bytes) -> Opener | None:
-    found = next((opener for start, opener in _OPENERS.items() if re.match(start, content)), None)
+    found = next((opener for start, opener in _OPENERS.items() if start.match(content)), None)
     return None if found is None or _archive_kind(content) else found
 
 

@@ -10,7 +10,7 @@ from cspsolve.formats.cnf import read_cnf
 from cspsolve.formats.col import read_col
 from cspsolve.formats.compression import decompress
 from cspsolve.formats.json_systems import read_json_systems
-from cspsolve.formats.limits import MOST_BYTES, check_limit
+from cspsolve.formats.limits import DEEPEST, MOST_BYTES, check_limit
 from cspsolve.formats.sniffing import sniff, syntax_of
 from cspsolve.formats.text import decode_text
 from cspsolve.formats.xcsp2 import read_xcsp2
@@ -46,6 +46,8 @@ def parse(content: bytes, name: str, *, colours: int | None = None) -> Problem:
     gc.disable()
     try:
         return _parse_plain(decompress(content, name), name, colours)
+    except RecursionError:
+        raise Unsupported(f"{name}: it is nested past the limit of {DEEPEST} deep") from None
     finally:
         if was_collecting:
             gc.enable()

@@ -7,7 +7,7 @@ from cspsolve.errors import InputError
 
 # Where a character's identity does not matter. The group `kept` steps over what only looks so.
 TOML_REMARKS = (
-    r'''(?P<kept>"""(?s:\\.|.)*?"""|"(?:\\.|[^"\\\n])*"|'''
+    r'''(?P<kept>"""(?s:\\.|[^\\])*?"""|"(?:\\.|[^"\\\n])*"|'''
     r"""'''(?s:.)*?'''|'[^'\n]*')|#.*"""
 )
 

@@ -19,6 +19,7 @@ Element = etree._Element
 CHUNK = 2**18  # bytes
 CONTAINERS = ("constraints", "block", "group")
 
+_START_TAG = re.compile(rb"<(?:[\w.-]+:)?([A-Za-z][\w.-]*)[\s/>]")
 _TOO_DEEP = etree.XPath("/".join("*" * DEEPEST))
 _ONLY_TEXT = frozenset(
     "var domain relation functional function args list matrix supports conflicts transitions "  # noqa: SIM905
@@ -146,7 +147,7 @@ class Document:
 
 def _root_filter(body: memoryview) -> str:
     """Only the root is wanted as an event: making one for every element is slow."""
-    found = re.match(rb"<(?:[\w.-]+:)?([A-Za-z][\w.-]*)[\s/>]", body)
+    found = _START_TAG.match(body)
     return "{*}" + found[1].decode() if found else "*"
 
 

@@ -15,6 +15,8 @@ _DECLARATION = re.compile(rb"""<\?xml\s[^>]*?encoding\s*=\s*["']\s*([\w.:-]+)"""
 _PROLOG = re.compile(
     rb"(?:[^<]++|<!--.*?-->|<\?.*?\?>|(<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*)?>))*+", re.I | re.S
 )
+_COMMENT = re.compile(rb"<!--.*?-->", re.S)
+_DEFINITION = re.compile(rb"<!(ENTITY|ATTLIST)", re.I)
 _ASCII = b'<a b="c">(0,-1) +2</a>'
 
 
@@ -30,8 +32,8 @@ def from_the_root(content: bytes, name: str) -> tuple[memoryview, int]:
         declared = _declared_encoding(content)
         content = decode_text(content, name, remarks=_REMARKS, declared=declared).encode()
     start = _PROLOG.match(content).end()  # type: ignore[union-attr]
-    prolog = re.sub(rb"(?s)<!--.*?-->", b"", content[:start])
-    if found := re.search(rb"(?i)<!(ENTITY|ATTLIST)", prolog):
+    prolog = _COMMENT.sub(b"", content[:start])
+    if found := _DEFINITION.search(prolog):
         line = content.count(b"\n", 0, content.find(found[0])) + 1
         raise Unsupported(
             f"{name}, line {line}: XML entities and attribute defaults are never expanded. "

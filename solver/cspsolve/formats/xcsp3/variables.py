@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 
 from cspsolve.errors import InputError, Unsupported, did_you_mean
 from cspsolve.formats.limits import Allowance
-from cspsolve.formats.numbers import integer, values_in
+from cspsolve.formats.numbers import INTEGER, integer, values_in
 from cspsolve.formats.xml_document import Element, attribute, text_of
 from cspsolve.model.expression import Var
 from cspsolve.model.problem import Problem, Shown, Values, Variable, domain
 
 NO_VARIABLE = -1
+_SIZE = re.compile(r"\s*(\[\s*[0-9]+\s*\]\s*){1,32}")
 _SUBSCRIPTED = re.compile(r"([^\[\]]+)((?:\[[^\[\]]*\])+)")
 
 Domain = tuple[Values, dict[int, Shown] | None]
@@ -71,9 +72,9 @@ class Declarations:
         return self._domains[key]
 
     def _declare_array(self, name: str, size: str, source: Element, kind: str) -> None:
-        if not re.fullmatch(r"(\s*\[\s*[0-9]+\s*\]\s*){1,32}", size):
+        if not _SIZE.fullmatch(size):
             raise InputError(f"the size of '{name}' must look like [3][4], not '{size}'")
-        shape = [integer(length) for length in re.findall("[0-9]+", size)]
+        shape = [integer(length) for length in INTEGER.findall(size)]
         self._allowance.add_variables(math.prod(max(n, 1) for n in shape), 0)
         parts = source.findall("domain")
         choices = _domain_of_each_cell(parts, shape) if parts else np.zeros(shape, np.int64)
