@@ -146,6 +146,12 @@ def test_constraints_count_alike_under_every_table_algorithm():
 def test_branch_and_bound_finds_the_optimum():
     draw = Draw("objectives")
     restarting = preset("fast") | {"restart_base": 1, "phase_saving": True}
+    others = [
+        {"branching": "d-way", "restarts": "luby", "restart_base": 1, "nogoods": True},
+        {"search": "fc", "branching": "d-way", "value": "mc"},
+        {"search": "bt", "preprocess": "sac"},
+        {"preprocess": "nacba", "value": "mc"},
+    ]
     for _ in range(4 * ROUNDS):
         problem = random_problem(draw)
         del problem.constraints[draw.choice([0, 1, 1, 2]) :]
@@ -156,7 +162,7 @@ def test_branch_and_bound_finds_the_optimum():
             if all(evaluate(term, solution) is not None for term in objective.weighted_terms)
         ]
         best = (min if objective.minimise else max)(values, default=None)
-        for options in (*SEARCHES, restarting):
+        for options in (*SEARCHES, restarting, draw.choice(others)):
             result = cspsolve.solve(problem, **options)
             expected = "optimum" if values else "unsat", best
             assert (result.status, result.objective) == expected, (problem, options)

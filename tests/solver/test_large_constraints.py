@@ -6,6 +6,7 @@ import cspsolve
 from cspsolve.building import intension
 from cspsolve.errors import Unsupported
 from cspsolve.formats.functional import parse_expression
+from cspsolve.model.connection import Element
 from cspsolve.model.counting import Sum
 from cspsolve.model.expression import Var
 from cspsolve.model.intension import Intension
@@ -55,6 +56,24 @@ def test_expressions_past_the_tabulation_budget_give_the_same_tree(monkeypatch):
     evaluated = cspsolve.solve(problem, goal="all", variable="dom")
     assert (tabulated.check_unit, evaluated.check_unit) == ("word", "tuple")
     assert (evaluated.nodes, evaluated.solutions) == (tabulated.nodes, tabulated.solutions)
+
+
+@pytest.mark.parametrize(
+    ("step", "solutions"),
+    [("or(eq(add(x,y),{}),", 188), ("and(ge(add(x,y),{}),", 1), ("if(eq(add(x,y),{}),1,", 188)],
+)
+def test_deep_expression_is_decomposed(step, solutions):
+    innermost = "eq(add(x,y,z),187)" if solutions > 1 else "ge(add(x,y,z),2997)"
+    nested = "".join(map(step.format, range(188))) + innermost + ")" * 188
+    last = "eq(add(y,z),0)" if solutions > 1 else "gt(z,0)"
+    assert count(problem_of([range(1000)] * 3, nested, last)) == solutions
+
+
+def test_element_over_wide_domains_has_its_count():
+    problem = problem_of([range(9000), [0, 1, 2], range(8990, 20000), range(8995, 9005)])
+    problem.constraints.append(Element((Var(0), 7), Var(1), Condition("eq", Var(2))))
+    problem.constraints.append(Element((Var(2),), 0, Condition("eq", Var(3))))
+    assert count(problem) == 5
 
 
 def test_sums_past_64_bits_are_exact_or_refused():

@@ -128,6 +128,10 @@ MEANINGS = [
         ),
         lambda a, b, c, d: a < 2 <= b and ((1, 2), (3, 0))[a][b - 2] <= c,
     ),
+    (
+        xml("cardinality", list="x[]", values="0..2", occurs="0..1x2 2"),
+        lambda *x: x.count(0) < 2 and x.count(1) < 2 and x.count(2) == 2,
+    ),
     (xml("channel", "x[]"), lambda *x: all(x[v] == i for i, v in enumerate(x))),
     (
         xml("channel", xml("list", "x[0]"), xml('list startIndex="1"', "x[1..3]")),

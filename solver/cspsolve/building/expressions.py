@@ -30,6 +30,7 @@ from cspsolve.relations.ranges import Range
 
 MOST_ENUMERATED = 2**14  # tuples, to find the exact values of a part and to tabulate it
 MOST_MAPPED = 256  # values of a variable, above which reasoning on its bounds is preferred
+DEEPEST_AT_ONCE = 30
 _POINTWISE = ("div", "mod", "pow", "sqr", "in", "notin")
 
 
@@ -109,15 +110,15 @@ def post_clause(builder: Builder, literals: tuple[Expression, ...]) -> None:
 
 def enforce(builder: Builder, expression: Call) -> None:
     """Post that an expression is true, in pieces that are each smaller than it."""
-    operator, arguments = expression
     total = is_total(builder, expression)
+    operator, arguments = expression = _shallow(builder, expression) if total else expression
     if total and operator in ("eq", "ne", "iff") and _enforce_equality(builder, expression):
         return
     if total and (test := range_test(expression)):
         post_test(builder, test)
     elif operator == "and":
-        for argument in arguments:
-            require(builder, argument)
+        for conjunct in _conjuncts(expression):
+            require(builder, conjunct)
     elif not total:
         post_evaluator(builder, Intension.of(expression))
     elif operator in ("or", "not"):
@@ -131,6 +132,22 @@ def enforce(builder: Builder, expression: Call) -> None:
         require(builder, simpler)
     else:
         post_test(builder, RangeTest.of(expression, 0, 0, inside=False))
+
+
+def _conjuncts(expression: Expression) -> list[Expression]:
+    if isinstance(expression, Call) and expression.operator == "and":
+        return [part for argument in expression.arguments for part in _conjuncts(argument)]
+    return [expression]
+
+
+def _shallow(builder: Builder, term: Call, depth: int = 1) -> Call:
+    """Puts variables for the deep parts, deepest first, since each level costs many calls."""
+    arguments = list(term.arguments)
+    for i, argument in enumerate(arguments):
+        if isinstance(argument, Call):
+            part = _shallow(builder, argument, depth + 1)
+            arguments[i] = part if depth % DEEPEST_AT_ONCE else Var(variable(builder, part))
+    return Call(term.operator, tuple(arguments))
 
 
 def _enforce_equality(builder: Builder, expression: Call) -> bool:
@@ -153,7 +170,8 @@ def _enforce_equality(builder: Builder, expression: Call) -> bool:
 
 
 def _truth(builder: Builder, term: Expression) -> Expression:
-    low, high = bounds(builder, term)
+    values = builder.domains[term.number] if isinstance(term, Var) else bounds(builder, term)
+    low, high = values[0], values[-1]
     return term if low >= 0 and high <= 1 else call("ne", term, 0)
 
 
@@ -184,7 +202,7 @@ def _new_variable(builder: Builder, term: int | Call, span: Range | None = None)
     else:
         z = pieces.new_range(builder, low, high)
     try:
-        _define(builder, z, term)
+        _define(builder, z, _shallow(builder, term) if is_total(builder, term) else term)
     except pieces.TooWide:  # z exists by now, so something has to determine it
         post_evaluator(builder, Intension.of(call("eq", Var(z), term)))
     return z
@@ -209,8 +227,9 @@ def _define(builder: Builder, z: int, term: Call) -> None:
         sign = 1 if operator == "max" else -1
         builder.add(Maximum(variables(builder, arguments), sign, Target(z, 0, 0)))
     elif operator == "mul":
-        others = arguments[0] if len(arguments) == 2 else Call("mul", arguments[:-1])
-        builder.add(Product([variable(builder, others), variable(builder, arguments[-1]), z]))
+        halves = arguments[: len(arguments) // 2], arguments[len(arguments) // 2 :]
+        factors = tuple(half[0] if len(half) == 1 else Call("mul", half) for half in halves)
+        builder.add(Product([*variables(builder, factors), z]))
     elif operator == "if":
         flag, branches = variable(builder, _truth(builder, arguments[0])), arguments[:0:-1]
         selected = [variable(builder, branches[v]) for v in builder.domains[flag].tolist()]

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, fields
-from functools import cached_property
+from dataclasses import dataclass
 from typing import NamedTuple, cast
 
 from cspsolve.model.expression import COMPARISONS, Call, Expression, Var, evaluate, variables_in
@@ -43,14 +42,15 @@ class Global(Constraint):
     """A dataclass whose scope is the variables in its fields. An undefined term makes it false."""
 
     def __post_init__(self) -> None:
-        self.scope = tuple(dict.fromkeys(x for term in self._terms() for x in variables_in(term)))
-
-    def _terms(self) -> Iterator[Var | Call]:
-        return _terms_in(getattr(self, field.name) for field in fields(self))
-
-    @cached_property
-    def expressions(self) -> list[Call]:
-        return [term for term in self._terms() if isinstance(term, Call)]
+        scope: dict[int, None] = {}
+        self.expressions: list[Call] = []
+        for term in _terms_in([getattr(self, name) for name in self.__dataclass_fields__]):
+            if isinstance(term, Var):
+                scope[term.number] = None
+            else:
+                self.expressions.append(term)
+                scope.update(dict.fromkeys(variables_in(term)))
+        self.scope = tuple(scope)
 
     def holds(self, assignment: Assignment) -> bool:
         if any(evaluate(term, assignment) is None for term in self.expressions):
@@ -64,7 +64,7 @@ class Global(Constraint):
 
 def _terms_in(items: Iterable[object]) -> Iterator[Var | Call]:
     for item in items:
-        if isinstance(item, Var | Call):
+        if isinstance(item, (Var, Call)):
             yield item
         elif isinstance(item, tuple):
             yield from _terms_in(item)

@@ -28,6 +28,7 @@ from cspsolve.model.terms import Condition, Terms, columns_of
 
 Constraints = Iterable[Constraint]
 _TRANSITION = re.compile(r"\(\s*([^\s(),]+)\s*,\s*(\{[^{}]*\}|[^\s(),]+)\s*,\s*([^\s(),]+)\s*\)")
+_REPEATED_RANGE = re.compile(r"([0-9]+\.\.[0-9]+)x([0-9]{1,6})")
 _CASES = {
     "increasing": "le",
     "strictlyIncreasing": "lt",
@@ -129,10 +130,11 @@ def read_n_values(parts: Parts) -> Constraints:
 def read_cardinality(parts: Parts) -> Constraints:
     values, occurs = parts.listed("values"), []
     for token in parts.text("occurs").split():
-        if (members := parts.terms.members(token)) is None:
+        repeated = _REPEATED_RANGE.fullmatch(token)
+        if (members := parts.terms.members(repeated[1] if repeated else token)) is None:
             occurs += [Condition("eq", term) for term in parts.terms.read(token)]
         else:
-            occurs.append(Condition("in", members))
+            occurs += [Condition("in", members)] * (int(repeated[2]) if repeated else 1)
     parts.as_many("occurs", occurs, values)
     closed = flag(parts.part("values"), "closed")
     return [Cardinality(parts.listed(), values, tuple(occurs), closed)]
@@ -236,7 +238,7 @@ def read_mdd(parts: Parts) -> Constraints:
 
 @reads("noOverlap", "origins lengths @zeroIgnored")
 def read_no_overlap(parts: Parts) -> Constraints:
-    if parts.text("origins").startswith("("):
+    if parts.text("origins").startswith("(") or parts.text("lengths").startswith("("):
         origins = parts.rows("origins")
         lengths = parts.as_many("lengths", parts.rows("lengths"), origins)
         parts.as_many("lengths", lengths[0], origins[0])

@@ -5,13 +5,14 @@ from collections.abc import Sized
 from typing import TypeVar
 
 from cspsolve.errors import InputError, Unsupported, did_you_mean
-from cspsolve.formats.numbers import integer
+from cspsolve.formats.numbers import integer, values_in
 from cspsolve.formats.xcsp3.terms import Memo, Terms
 from cspsolve.formats.xml_document import Element, child, text_of
 from cspsolve.model.expression import Expression
 from cspsolve.model.terms import Condition, Rows
 
 Items = TypeVar("Items", bound=Sized)
+_RANGE = re.compile(r"(?<!\S)[+-]?[0-9]+\.\.[+-]?[0-9]+(?!\S)")
 HARMLESS = frozenset({"id", "class", "note"})
 
 
@@ -78,7 +79,8 @@ class Parts(Memo):
         return list(self.element.iterchildren(tag)) or [self.part(tag)]
 
     def text(self, tag: str) -> str:
-        return text_of(self.part(tag)).strip()
+        text = text_of(self.part(tag)).strip()
+        return _RANGE.sub(_spell_out, text) if tag in ("values", "except") else text
 
     def listed(self, tag: str = "list", like: Sized | None = None) -> tuple[Expression, ...]:
         return self.as_many(tag, tuple(self.terms.read(self.text(tag))), like)
@@ -124,6 +126,10 @@ class Parts(Memo):
                 f"<{tag}> of <{self.element.tag}> has {len(items)} items, and needs {len(like)}"
             )
         return items
+
+
+def _spell_out(span: re.Match[str]) -> str:
+    return " ".join(map(str, values_in(span[0]).tolist()))
 
 
 def one_of(word: str, what: str, known: tuple[str, ...]) -> str:

@@ -7,11 +7,13 @@ from cspsolve.engine.domains import NONE, Domains
 from cspsolve.engine.propagator import Propagator
 from cspsolve.jit import Int32s, Ints, ints, kernel, zeros
 
+MOST_SOUGHT = 4096  # values of the result, above which only its bounds are narrowed
+
 
 class Selection(Propagator):
     """element: `result` equals the variable that `index` selects.
 
-    It is GAC unless `index` or `result` is also in the list.
+    It is GAC unless `result` is wide, or it or `index` is also in the list.
     """
 
     idempotent = False
@@ -33,17 +35,33 @@ class Selection(Propagator):
         for a in domains.live(index):
             if not self.meets_result(a, domains) and not domains.remove(index, a):
                 return False
+        if domains.size(result) > MOST_SOUGHT:
+            return self.narrow_bounds(domains)
         for b in domains.live(result):
             if not self.is_provided(b, domains) and not domains.remove(result, b):
                 return False
         if domains.is_fixed(index):
             x = self.selected[domains.first(index)]
+            if not _narrow(x, domains.min(result), domains.max(result), domains):
+                return False
             if domains.size(x) > domains.size(result):
                 for a in domains.live(x):
                     shared = domains.index(result, domains.value(x, a)) != NONE
                     if not shared and not domains.remove(x, a):
                         return False
         return True
+
+    @kernel
+    def narrow_bounds(self, domains: Domains) -> bool:
+        result, x = self.result, self.selected[domains.first(self.index)]
+        least, most = domains.min(x), domains.max(x)
+        for a in domains.live(self.index):
+            least = min(least, domains.min(self.selected[a]))
+            most = max(most, domains.max(self.selected[a]))
+        return _narrow(result, least, most, domains) and (
+            not domains.is_fixed(self.index)
+            or _narrow(x, domains.min(result), domains.max(result), domains)
+        )
 
     @kernel(inline=True)
     def gives(self, a: int, b: int, domains: Domains) -> bool:
@@ -56,6 +74,8 @@ class Selection(Propagator):
             return False
         if domains.contains(result, self.common[a]) and self.gives(a, self.common[a], domains):
             return True
+        if domains.max(x) < domains.min(result) or domains.min(x) > domains.max(result):
+            return False
         small, large = (x, result) if domains.size(x) < domains.size(result) else (result, x)
         for c in domains.live(small):
             d = domains.index(large, domains.value(small, c))
@@ -74,3 +94,8 @@ class Selection(Propagator):
                 self.provider[b] = a
                 return True
         return False
+
+
+@kernel
+def _narrow(x: int, least: int, most: int, domains: Domains) -> bool:
+    return domains.raise_min(x, least) and domains.lower_max(x, most)
