@@ -101,6 +101,8 @@ class State:
         cls.fields, cls.slot_count = dict(fullest.fields), fullest.slot_count
         cls._references, cls._nested = fullest._references, fullest._nested
         for name, kind in _declared(cls):
+            if name in cls.fields and not cls.__module__.startswith("cspsolve."):
+                raise TypeError(f"{cls.__name__}.{name}: its base class has that field. Rename it")
             field = cls.fields[name] = Field(name, kind, cls.slot_count)
             cls.slot_count += field.width
             if kind in (int, bool, float, Reversible):
