@@ -14,6 +14,16 @@ from tests.support import DATA, ROOT
 
 EXAMPLES = ROOT / "examples"
 MY_STR = (EXAMPLES / "table_propagator.py").read_text()
+MY_AC3 = """
+from cspsolve.plugin import ArcPropagator
+class MyAc3(ArcPropagator, name="my-ac3"):
+    @kernel
+    def has_support(self, arc, a, y, domains, counters):
+        for b in domains.live(y):
+            if self.allows(arc, a, y, b):
+                return True
+        return False
+"""
 FREE = make_generator("pigeons", {"pigeons": 3, "holes": 3}).generate()
 
 
@@ -121,6 +131,7 @@ def test_kernels_need_no_annotations_and_may_have_them(write):
         (order("return x").replace("score", "scroe"), 2, "needs a @kernel method score"),
         (order("return x") + "    weights: Ints", 2, "must set weights"),
         (order("return x") + "    weights: list", 2, "declare a field as"),
+        (order("return a", "ValueOrder", "x, a") + "    scores: Ints", 2, "has that field"),
         (MY_STR.replace("zeros(len(scope))", "[0]"), None, "MyStr.unfixed must be"),
     ],
     ids=lambda value: value if len(str(value)) < 45 else "",
@@ -133,11 +144,12 @@ def test_a_mistake_is_reported_with_its_line(write, text, line, words):
 
 def test_the_examples_pass_the_check(write):
     together = "".join(path.read_text() for path in EXAMPLES.glob("*.py"))
-    verdicts = list(check_plugin(write(together), cases=24))
+    verdicts = list(check_plugin(write(together + MY_AC3), cases=24))
     assert [(v.option, v.complaint) for v in verdicts] == [
         ("variable", None),
         ("value", None),
         ("table", None),
+        ("binary", None),
     ]
 
 

@@ -12,7 +12,6 @@ from cspsolve.checking.examples import Example
 from cspsolve.checking.harness import Case, exercise, replay
 from cspsolve.checking.isolation import ENDLESS, Tell, isolated
 from cspsolve.checking.verdicts import Verdict
-from cspsolve.errors import Unsupported
 from cspsolve.jit.kernel import load_cached_kernels
 from cspsolve.options import Options
 from cspsolve.plugin_errors import plugin_error
@@ -92,8 +91,6 @@ class Examiner:
                 else:
                     failure = exercise(case, random.Random(walk), announce=tell)
                 return failure.complaint if failure else None
-            except Unsupported:
-                return None
             except Exception as error:
                 return f"it raised an error: {plugin_error(self.plugin.path, error)}"
 
