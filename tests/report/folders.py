@@ -32,10 +32,9 @@ def ask(folder, query):
 
 def make_folder(folder, rows, *, goal="first", timeout=TIMEOUT, options=(), samples=(), **plan):
     """The plan has every instance, algorithm and seed that a row names. `a/1` is of family `a`."""
-    params = {row["instance"]: row.get("params") for row in rows}
     instances = [
-        {"instance": name, "family": name.split("/")[0], "params": p, "instance_key": key(name)}
-        for name, p in params.items()
+        {"family": name.split("/")[0], "instance_key": key(name)} | row
+        for name, row in {row["instance"]: row for row in rows}.items()
     ]
     algorithms = [
         {"algorithm": a, "options": json.dumps(dict(options).get(a, {})), "algorithm_key": key(a)}
