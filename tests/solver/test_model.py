@@ -53,6 +53,16 @@ def test_symbols_are_compared_by_name_across_domains():
     assert solutions(model) == [("blue", "red", 1), ("red", "white", 2)]
 
 
+@pytest.mark.parametrize(("aim", "best"), [("minimise", min), ("maximise", max)])
+def test_an_objective_reaches_its_optimum(aim, best):
+    model, pairs = cspsolve.Model(), itertools.permutations(range(-3, 6), 2)
+    x, y = model.variables("x", 2, range(-3, 6))
+    model.add(x != y)
+    getattr(model, aim)(x * y - 2 * x)
+    result = cspsolve.solve(model)
+    assert (result.status, result.objective) == ("optimum", best(a * b - 2 * a for a, b in pairs))
+
+
 def test_a_long_sum_does_not_nest():
     model = cspsolve.Model()
     model.add(sum(model.variables("x", 1500, [1])) == 1500)

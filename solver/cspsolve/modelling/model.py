@@ -7,6 +7,7 @@ from cspsolve.errors import InputError, did_you_mean
 from cspsolve.model.all_different import AllDifferent
 from cspsolve.model.expression import Var
 from cspsolve.model.intension import Intension
+from cspsolve.model.objective import Objective
 from cspsolve.model.problem import Problem, Shown, domain
 from cspsolve.model.table import Relation, Table
 from cspsolve.modelling.terms import Term, whole_number
@@ -82,6 +83,17 @@ class Model:
             self.problem.constraints.append(AllDifferent(numbers))
         else:
             self.add(first != second for first, second in combinations(owned, 2))
+
+    def minimise(self, term: Term) -> None:
+        self._aim(term, minimise=True)
+
+    def maximise(self, term: Term) -> None:
+        self._aim(term, minimise=False)
+
+    def _aim(self, term: Term, minimise: bool) -> None:
+        if self.problem.objective:
+            raise InputError("a model has one objective. Combine them in one expression")
+        self.problem.objective = Objective(minimise, (self._own(term).operand(term),))
 
     def code_of(self, symbol: object) -> int:
         if not isinstance(symbol, str) or symbol not in self._codes:
