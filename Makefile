@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+export CSPBENCH_PEERS ?= $(CURDIR)/.peers
 
-.PHONY: quickstart test lint bench
+.PHONY: quickstart test lint peers bench
 
 quickstart: .venv/installed
 	$(BIN)/cspbench submit quickstart
@@ -17,7 +18,18 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+peers: .peers/installed
+
+# For some of them: make bench ONLY="solving harness"
+bench: .venv/installed peers
+	$(BIN)/python -m benchmarks $(ONLY)
+
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	touch $@
+
+.peers/installed: benchmarks/peers.txt
+	$(PYTHON) -m venv .peers
+	.peers/bin/python -m pip install --quiet --requirement $<
 	touch $@

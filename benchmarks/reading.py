@@ -1,21 +1,16 @@
-"""Times the reading of large table instances, as a ratio to cosoco's in the same run.
+"""Reading large tables, beside cosoco"""
 
-    CSPBENCH_PEERS=a-venv-with-cosoco python benchmarks/reading.py
-
-Exits with 1 unless, at 50 MB, reading is no slower than cosoco's, needs less than ten times the
-file's size in memory, and takes about ten times as long as at 5 MB.
-"""
-
-import os
 import re
 import subprocess
 import sys
-import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import psutil
 
+from benchmarks.measuring import Target, at_least, at_most, print_table
+from cspbench.grid.commands import find_program
 from cspsolve.formats.xcsp3.writer import write_xcsp3
 from cspsolve.model.problem import Problem, domain
 from cspsolve.model.table import Relation, Table
@@ -27,7 +22,6 @@ SHAPES = {  # arity, tuples a table
     "tables of 10 pairs": (2, 10),
 }
 VARIABLES, VALUES, REPEATS = 1000, 20, 3
-MOST_MEMORY, MOST_GROWTH = 10, 15
 
 # In a process of its own, with the kernel loaded as it is before a run.
 READ = """
@@ -78,34 +72,18 @@ def cosoco_reading(cosoco: Path, path: Path) -> float:
     sys.exit(f"cosoco gave no parse time for {path}")
 
 
-def main() -> int:
-    peers = os.environ.get("CSPBENCH_PEERS")
-    cosoco = (
-        next(Path(peers).glob("lib/*/site-packages/cosoco_bin/cosoco"), None) if peers else None
-    )
-    if cosoco is None:
-        sys.exit("Set CSPBENCH_PEERS to a virtual environment in which cosoco is installed.")
-    print("| Instance | MB | CPU s | cosoco | Ratio | Memory / size |\n|---|--:|--:|--:|--:|--:|")
-    missed = []
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "instance.xml")
-        for name, shape in SHAPES.items():
-            times = []
-            for wanted in (SMALL, LARGE):
-                size = path.write_text(instance(wanted, *shape))
-                ours, memory = min(our_reading(path) for _ in range(REPEATS))
-                theirs = min(cosoco_reading(cosoco, path) for _ in range(REPEATS))
-                times.append(ours)
-                print(
-                    f"| {name} | {size / 1e6:.0f} | {ours:.3f} | {theirs:.3f} "
-                    f"| {ours / theirs:.2f} | {memory / size:.1f} |",
-                    flush=True,
-                )
-            if ours > theirs or memory > MOST_MEMORY * size or ours > MOST_GROWTH * times[0]:
-                missed.append(name)
-    print(f"Targets missed: {', '.join(missed) or 'none'}")
-    return bool(missed)
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+def measure(folder: Path) -> Iterator[Target]:
+    cosoco, path, rows = find_program("cosoco", None, folder), folder / "instance.xml", []
+    for name, shape in SHAPES.items():
+        times = []
+        for wanted in (SMALL, LARGE):
+            size = path.write_text(instance(wanted, *shape))
+            ours, memory = min(our_reading(path) for _ in range(REPEATS))
+            theirs = min(cosoco_reading(cosoco, path) for _ in range(REPEATS))
+            times.append(ours)
+            rows.append((name, size / 1e6, ours, theirs, memory / size))
+        yield at_least(1, f"cosoco's reading time over ours, at 50 MB: {name}", theirs / ours)
+        yield at_most(10, f"Memory over size: {name}", memory / size)
+        yield at_most(15, f"Growth in time from 5 MB: {name}", ours / times[0])
+    path.unlink()
+    print_table(["Instance", "MB", "seconds", "cosoco's", "memory / size"], rows)

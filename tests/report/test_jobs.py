@@ -6,7 +6,7 @@ import tomllib
 
 import pytest
 
-from cspbench.grid.plan import load_plan
+from cspbench.grid.plan import read_grid
 from cspbench.report.results import open_results
 from cspbench.shipped import shipped, shipped_jobs
 from cspsolve.generators.generator import GENERATORS
@@ -17,7 +17,7 @@ WITH_CLAIMS = [name for name, path in shipped_jobs().items() if "[[claims]]" in 
 
 @pytest.mark.parametrize("job", WITH_CLAIMS)
 def test_every_claim_finds_the_algorithms_and_families_that_it_names(job, tmp_path):
-    plan, rng = load_plan(shipped_jobs()[job]), random.Random(0)
+    plan, rng = read_grid(shipped_jobs()[job]), random.Random(0)
     rows = []
     for instance in plan.instances:
         labels = {"family": instance.group.family, "params": instance.group.params}

@@ -4,11 +4,14 @@ import random
 
 import pytest
 
+import cspsolve
 from cspsolve.checking.cases import random_table_problem, random_variables
-from cspsolve.checking.harness import Case, exercise
+from cspsolve.checking.harness import Case, Trial, exercise
 from cspsolve.engine.propagator import Promise
 from cspsolve.model.all_different import AllDifferent
 from cspsolve.options import OPTIONS, Options
+from cspsolve.propagators.dense_table import DenseTable
+from cspsolve.propagators.tables.ct import CompactTable
 
 
 @pytest.mark.parametrize("table", OPTIONS["table"].values)
@@ -25,6 +28,22 @@ def test_binary_algorithm_enforces_ac(binary):
     for _ in range(120):
         case = Case(random_table_problem(rng, arity=2), Options(binary=binary), Promise.GAC)
         assert exercise(case, rng) is None
+
+
+def test_the_dense_table_propagator_enforces_gac():
+    rng, tried = random.Random(0), 0
+    while tried < 200:
+        case = Case(random_table_problem(rng, arity=rng.randint(3, 6)))
+        if isinstance(Trial(case).network.propagators[0], DenseTable):
+            tried += 1
+            assert exercise(case, rng) is None
+
+
+def test_auto_leaves_a_dense_table_to_ct_when_its_supports_lie_far_apart():
+    model = cspsolve.Model()
+    first, *others = model.variables("x", 12, [0, 1])
+    model.add(first == (sum(others) > 0))
+    assert isinstance(Trial(Case(model.problem)).network.propagators[0], CompactTable)
 
 
 def test_all_different_keeps_its_promise():

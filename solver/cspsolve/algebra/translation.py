@@ -9,7 +9,8 @@ from cspsolve.model.problem import Problem, Shown, Variable
 
 
 def problem_of(systems: Sequence[System]) -> Problem:
-    problem, numbers, codes = Problem(), {}, {}
+    problem, codes = Problem(), {}
+    numbers: dict[str, int] = {}
     for name, values in merge_domains(system.domains for system in systems).items():
         numbers[name] = len(numbers)
         codes[name] = model.declare(problem, name, values)

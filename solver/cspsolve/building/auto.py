@@ -1,19 +1,23 @@
-"""What `table = "auto"` and `binary = "auto"` pick. `docs/algorithms.md` has the measurements."""
+"""What `table = "auto"` and `binary = "auto"` pick. `docs/performance.md` has the measurements."""
 
 import math
 from collections.abc import Sequence
 
 from cspsolve.model.intension import Intension
 from cspsolve.model.problem import Values
+from cspsolve.propagators.dense_table import WIDEST_DOMAIN, DenseTable
 from cspsolve.relations.indexed import IndexedTable
 from cspsolve.relations.program import fits_machine_words
 from cspsolve.relations.row_masks import mask_words
+from cspsolve.relations.tensors import tensor_words
 
 MOST_TABULATED = {2: 2**20}  # tuples, by arity
 MOST_TABULATED_OTHERWISE = 2**16
 WIDEST_VECTOR_DOMAIN = 256
 LARGEST_MATRIX = 2**24
 MASK_WORDS_A_CELL = 16
+SPARSEST_DENSE = 16  # tuples for each allowed one
+MOST_READS = 8  # a variable, over the share allowed. A random table needs at most about 5
 
 
 def tabulates(source: Intension, domains: Sequence[Values]) -> bool:
@@ -28,6 +32,19 @@ def binary_algorithm(domains: Sequence[Values]) -> str | None:
     if max(first, second) <= WIDEST_VECTOR_DOMAIN:
         return "vector"
     return "ac3bit" if first * second <= LARGEST_MATRIX else None
+
+
+def is_dense(table: IndexedTable) -> bool:
+    """Whether it allows so many tuples, so evenly spread, that `DenseTable` beats `ct`."""
+    if table.has_stars or max(table.sizes) > WIDEST_DOMAIN:
+        return False
+    allowed = len(table.rows) if table.positive else table.candidates - len(table.rows)
+    if table.candidates > allowed * SPARSEST_DENSE:
+        return False
+    if sum(tensor_words(table.sizes)) > table.rows.size + 2**10:
+        return False
+    reads = DenseTable(range(table.arity), table).reads_on(table.sizes)
+    return reads * allowed <= MOST_READS * table.arity * table.candidates
 
 
 def table_algorithm(table: IndexedTable) -> str:

@@ -13,6 +13,7 @@ from cspsolve.jit import ints
 from cspsolve.model.intension import Intension
 from cspsolve.model.problem import Values
 from cspsolve.model.table import Table
+from cspsolve.propagators.dense_table import DenseTable
 from cspsolve.propagators.starred_conflicts import StarredConflicts
 from cspsolve.propagators.table import TABLE_ALGORITHMS
 from cspsolve.propagators.testers import ExpressionTester, TableTester
@@ -49,9 +50,10 @@ def post_relational(source: Relational, builder: Builder) -> None:
         builder.add_binary(algorithm, scope[0], scope[1], builder.forms.matrices(source, domains))
     elif _is_too_starry(indexed := builder.forms.table(source, domains)) and not indexed.positive:
         builder.add(StarredConflicts(scope, indexed))
+    elif indexed.derived(auto.is_dense):
+        builder.add(DenseTable(scope, indexed))
     else:
-        algorithm = auto.table_algorithm(builder.forms.table(source, domains))
-        _post_table(algorithm, source, scope, domains, builder)
+        _post_table(auto.table_algorithm(indexed), source, scope, domains, builder)
 
 
 def _post_table(

@@ -36,7 +36,7 @@ class Snapshots:
         widths = start[copied + 1] - start[copied]
         places = offsets(widths)
         self.words: Values = np.asarray(domains.words)
-        self.copied = np.repeat(start[copied] - places[:-1], widths) + np.arange(places[-1])
+        self.copied: Values = np.repeat(start[copied] - places[:-1], widths) + np.arange(places[-1])
         self.spans = list(zip(levels, pairwise((8 * places).tolist()), strict=True))
 
     def take(self) -> bytes:
