@@ -74,7 +74,7 @@ def failure_rate(folder: Path) -> Target:
         "SELECT failures, cpu_time, output FROM runs LEFT JOIN outputs USING (run_id) "
         "ORDER BY runs.algorithm",
     )
-    conflicts = re.findall(r"conflicts\s*:\s*([\d,]+)", cosoco["output"])[-1].replace(",", "")
+    conflicts = re.findall(r"c conflicts\s*:\s*(\d+)", cosoco["output"])[-1]
     ours, theirs = plain["failures"] / plain["cpu_time"], int(conflicts) / cosoco["cpu_time"]
     print(f"\nplain: {ours:,.0f} failures/s. cosoco: {theirs:,.0f} conflicts/s.")
     return at_least(4, "plain's failures/s over cosoco's conflicts/s", ours / theirs)

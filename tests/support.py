@@ -2,6 +2,7 @@
 
 import csv
 import os
+import shutil
 import tomllib
 from pathlib import Path
 
@@ -26,3 +27,18 @@ def corpus():
     if not os.environ.get("CSPBENCH_CORPUS"):
         pytest.skip("set CSPBENCH_CORPUS to a folder of instances with a manifest.csv")
     return Path(os.environ["CSPBENCH_CORPUS"])
+
+
+def peer(pattern):
+    """A file of another solver, in the virtual environment that CSPBENCH_PEERS names."""
+    venv = os.environ.get("CSPBENCH_PEERS")
+    found = venv and next(Path(venv).glob(f"lib/*/site-packages/{pattern}"), None)
+    if not found:
+        pytest.skip("run `make peers` to install the other solvers")
+    return found
+
+
+def ace_jar():
+    if not shutil.which("java"):
+        pytest.skip("ACE needs Java")
+    return peer("pycsp3/solvers/ace/ACE*.jar")

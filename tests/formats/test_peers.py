@@ -1,25 +1,15 @@
 """Other solvers read what we write, and count the solutions that brute force does."""
 
 import math
-import os
 import re
-import shutil
 import subprocess
-from pathlib import Path
 
 import pytest
 
 from cspsolve.checking.brute_force import all_solutions
 from cspsolve.formats.xcsp3.writer import write_xcsp3
 from tests.formats.samples import SAMPLES, parsed, random_problem, random_xcsp2_global
-
-
-def peer(pattern):
-    venv = os.environ.get("CSPBENCH_PEERS")
-    found = venv and next(Path(venv).glob(f"lib/*/site-packages/{pattern}"), None)
-    if not found:
-        pytest.skip("set CSPBENCH_PEERS to a virtual environment with cosoco and pycsp3")
-    return found
+from tests.support import ace_jar, peer
 
 
 def assert_counts(problem, program, options, folder):
@@ -49,8 +39,5 @@ def test_cosoco(tmp_path):
 
 @pytest.mark.parametrize("kind", ["xcsp2", "json", "cnf", "col"])
 def test_ace(kind, tmp_path):
-    jar = peer("pycsp3/solvers/ace/ACE*.jar")
-    if not shutil.which("java"):
-        pytest.skip("ACE needs Java")
     options = ["-npc", "-alp=2", "-s=all"]
-    assert_counts(parsed(SAMPLES[kind]), ["java", "-jar", jar], options, tmp_path)
+    assert_counts(parsed(SAMPLES[kind]), ["java", "-jar", ace_jar()], options, tmp_path)

@@ -2,18 +2,18 @@
 
 import json
 import os
-import shutil
 
 import pytest
 
 from tests.harness.tools import SMALL, cspbench, rows, write
-from tests.support import corpus, rows_of
+from tests.support import ace_jar, corpus, rows_of
 
-pytestmark = pytest.mark.skipif(
-    not (os.environ.get("CSPBENCH_PEERS") and shutil.which("java")),
-    reason="needs Java, and CSPBENCH_PEERS set to the venv that `make peers` builds",
-)
 EASY_FAMILIES = ("bqwh", "composed", "ehi", "qwh", "queens", "zebra", "langford", "sudoku")
+
+
+@pytest.fixture(autouse=True)
+def skip_without_peers():
+    ace_jar()
 
 
 def submit(folder, paths, presets, settings=""):

@@ -16,7 +16,8 @@ from cspsolve.errors import Unsupported
 from cspsolve.model.problem import Constraint, Problem, Values
 from cspsolve.options import Options
 from cspsolve.propagators.arc import BINARY_ALGORITHMS
-from cspsolve.relations.arcs import Arcs, BinaryConstraint, BitMatrices
+from cspsolve.relations.arcs import Arcs, BinaryConstraint
+from cspsolve.relations.matrices import BitMatrices
 
 Made = TypeVar("Made")
 

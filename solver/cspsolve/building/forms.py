@@ -10,8 +10,8 @@ from cspsolve.jit import ints
 from cspsolve.model.intension import Intension
 from cspsolve.model.problem import Values
 from cspsolve.model.table import Table
-from cspsolve.relations.arcs import BitMatrices
 from cspsolve.relations.indexed import IndexedTable, index_relation, refuse_enumeration
+from cspsolve.relations.matrices import BitMatrices
 from cspsolve.relations.program import Program, tabulate
 
 Form = TypeVar("Form")
@@ -76,9 +76,16 @@ class Forms:
         return self.table(source, domains).dense()
 
     def matrices(self, source: Relational, domains: Sequence[Values]) -> BitMatrices:
-        return self._once(
-            "matrices", source, domains, lambda: BitMatrices.of(self.dense(source, domains))
-        )
+        def make() -> BitMatrices:
+            if (
+                isinstance(source, Table)
+                and len(source.scope) == 2
+                and source.relation.stars is None
+            ):
+                return BitMatrices.of_pairs(source.relation, *domains)
+            return BitMatrices.of(self.dense(source, domains))
+
+        return self._once("matrices", source, domains, make)
 
     def program(self, source: Intension) -> Program:
         return self._once("program", source, (), lambda: Program(source.template))

@@ -4,24 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cspsolve.engine.bits import words_for
 from cspsolve.jit import Int32s, Ints, State, Vector, int32s, ints, kernel, offsets, zeros
-
-Matrix = NDArray[np.int64]
-"""For each value of one variable, its supports in another, as bits."""
-
-
-class BitMatrices(NamedTuple):
-    """A binary relation seen from its first variable and from its second."""
-
-    first: Matrix
-    second: Matrix
-
-    @classmethod
-    def of(cls, allowed: NDArray[np.bool_]) -> "BitMatrices":
-        return cls(_pack(allowed), _pack(allowed.T))
+from cspsolve.relations.matrices import BitMatrices
 
 
 class BinaryConstraint(NamedTuple):
@@ -29,13 +14,6 @@ class BinaryConstraint(NamedTuple):
     first: int
     second: int
     matrices: BitMatrices
-
-
-def _pack(allowed: NDArray[np.bool_]) -> Matrix:
-    rows, columns = allowed.shape
-    packed = np.zeros((rows, 8 * words_for(columns)), np.uint8)
-    packed[:, : (columns + 7) >> 3] = np.packbits(allowed, axis=1, bitorder="little")
-    return packed.view(np.int64)
 
 
 class Arcs(State):
