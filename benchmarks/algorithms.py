@@ -9,7 +9,7 @@ IN_ACE = {"ct": "CT", "str2": "STR2", "str3": "STR3", "mddc": "CMDDO"}
 STATIC_ORDER = "-rr= -varh=Lexico -r_c=2147483647 -lc=0 -ng=NO"
 
 # Above a tightness of 0.5, Model RB lists supports, which is what ACE's algorithms filter.
-UNSATISFIABLE = [rb(3, 22, 11, 68, 0.58), rb(5, 14, 6, 33, 0.57)]
+UNSATISFIABLE = [rb(3, 23, 11, 68, 0.58), rb(5, 16, 6, 36, 0.57)]
 
 TIMES = r"""
 SELECT ours.family, ours.algorithm, ours.failures,

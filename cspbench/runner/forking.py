@@ -15,6 +15,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 
 import psutil
 
+from cspbench.runner.cpu_timer import stop_cpu_timer
 from cspbench.runner.site import Site
 from cspsolve.errors import InputError, Unsupported
 
@@ -108,7 +109,7 @@ def _live(site: Site, work: Callable[[Connection], None], channel: Connection) -
         gc.disable()
         work(channel)
     except BaseException as error:
-        signal.setitimer(signal.ITIMER_PROF, 0)
+        stop_cpu_timer()
         channel.send(Raised.describe(error))
     finally:
         os._exit(0)

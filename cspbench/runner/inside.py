@@ -2,13 +2,13 @@
 
 import json
 import resource
-import signal
 import sys
 import time
 from collections.abc import Sequence
 from multiprocessing.connection import Connection
 from typing import NamedTuple
 
+from cspbench.runner.cpu_timer import start_cpu_timer, stop_cpu_timer
 from cspbench.runner.job import Job, OwnSolver, Row
 from cspbench.runner.machine import peak_bytes, pin
 from cspbench.runner.site import Site
@@ -21,7 +21,6 @@ from cspsolve.run import Listener, Run
 from cspsolve.solving import execute
 
 LARGEST_COUNT = 2**63 - 1
-LONGEST_TIMER = 1e8  # seconds; some systems refuse more
 
 
 class Entered(NamedTuple):
@@ -54,7 +53,7 @@ class _Reporter(Listener):
 
     def entered(self, phase: str) -> None:
         if phase == "check":  # the run proper is over, as an external solver's is when it exits
-            signal.setitimer(signal.ITIMER_PROF, 0)
+            stop_cpu_timer()
         usage = resource.getrusage(resource.RUSAGE_SELF)
         self.channel.send(Entered(phase, time.process_time(), peak_bytes(usage)))
         self.report_cold()
@@ -82,9 +81,7 @@ def solve_job(
     pin(site.cpu)
     reporter = _Reporter(channel)
     cache.policy.delegate = reporter.request_kernel
-    # The signal's default action ends the process within a tick, even inside a kernel.
-    signal.signal(signal.SIGPROF, signal.SIG_DFL)
-    signal.setitimer(signal.ITIMER_PROF, min(job.limits.cpu, LONGEST_TIMER))
+    start_cpu_timer(job.limits.cpu)
     reporter.entered("read")
     problem = site.load_problem(job.instance)
     if direction := direction_of(problem):

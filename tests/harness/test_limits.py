@@ -72,6 +72,7 @@ def test_counters_and_phases_survive_a_timeout(supervisor):
     assert row["nodes"] >= row["samples"][-1].nodes > 0
     phases = sum(row[f"{phase}_time"] for phase in ("read", "build", "preprocess", "search"))
     assert 1.4 < phases <= row["cpu_time"]
+    assert row["cpu_time"] >= 1.5, "it was stopped before its time was up"
 
 
 def test_our_solver_is_held_to_its_memory(supervisor):
