@@ -12,7 +12,11 @@ from benchmarks.measuring import Target, at_least, at_most, query, rb, submit
 TRIVIAL = rb(2, 6, 3, 5, 0.2)
 TRIVIAL_RUNS, BENCHEXEC_RUNS = 5000, 300
 BURN = 0.3  # CPU seconds
-BURNER = f"import os, time\nwhile time.process_time() < {BURN}: pass\nos._exit(0)"
+BURNER = f"""import os, time
+while time.process_time() < {BURN}: pass
+os.write(1, b"s UNKNOWN\\n")
+os._exit(0)
+"""
 
 BUSY = """
 SELECT sum(cpu_time) / (2 * (max(epoch(started_at) + wall_time) - min(epoch(started_at)))) AS busy
@@ -30,7 +34,7 @@ def measure(folder: Path) -> Iterator[Target]:
     yield at_least(
         95, "Two workers on 1 s runs, % busy", 100 * query(folder / "busy", BUSY)[0]["busy"]
     )
-    burner = {"command": [sys.executable, "-I", "-S", "-c", BURNER + "\n"]}
+    burner = {"command": [sys.executable, "-I", "-S", "-c", BURNER]}
     submit(folder / "burn", [TRIVIAL], [burner], seeds=20)
     errors = query(folder / "burn", f"SELECT max(abs(cpu_time - {BURN})) AS worst FROM runs")
     yield at_most(

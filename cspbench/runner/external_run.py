@@ -14,7 +14,7 @@ from cspbench.runner.forking import Raised, death_in_words
 from cspbench.runner.handover import Handover
 from cspbench.runner.inside import count_columns
 from cspbench.runner.job import Command, Finished, Job, Row, Sample
-from cspbench.runner.machine import children_pinned
+from cspbench.runner.machine import pinned
 from cspbench.runner.process_tree import ProcessTree
 from cspbench.runner.protocol import Excerpt, Transcript
 from cspbench.runner.site import FIRST_SAMPLE, POLL_SECONDS, SAMPLE_GROWTH, Site
@@ -65,7 +65,7 @@ class ExternalRun:
         environment = {
             name: text for name, text in os.environ.items() if not name.startswith("RAY_")
         }
-        with children_pinned(self.site.cpu):
+        with pinned(self.site.cpu):
             return ProcessTree(words, folder, environment)
 
     def watch(self, tree: ProcessTree, endings: int) -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from cspbench.runner.cpu_timer import start_cpu_timer, stop_cpu_timer
 from cspbench.runner.job import Job, OwnSolver, Row
-from cspbench.runner.machine import peak_bytes, pin
+from cspbench.runner.machine import peak_bytes
 from cspbench.runner.site import Site
 from cspbench.runner.warmth import Baseline, KernelRequest
 from cspsolve.engine.counters import Counters
@@ -78,7 +78,6 @@ class _Reporter(Listener):
 def solve_job(
     job: Job, solver: OwnSolver, site: Site, counters: Counters, channel: Connection
 ) -> None:
-    pin(site.cpu)
     reporter = _Reporter(channel)
     cache.policy.delegate = reporter.request_kernel
     start_cpu_timer(job.limits.cpu)

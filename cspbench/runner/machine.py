@@ -105,19 +105,14 @@ def claim_processor() -> int | None:
     return None
 
 
-def pin(cpu: int | None) -> None:
-    if cpu is not None:
-        os.sched_setaffinity(0, {cpu})
-
-
 @contextmanager
-def children_pinned(cpu: int | None) -> Iterator[None]:
-    """What starts inside inherits the pinning. This process goes back to using any core."""
+def pinned(cpu: int | None) -> Iterator[None]:
+    """Children that start inside stay pinned. This process goes back to using any core."""
     if cpu is None:
         yield
         return
     allowed = os.sched_getaffinity(0)
-    pin(cpu)
+    os.sched_setaffinity(0, {cpu})
     try:
         yield
     finally:

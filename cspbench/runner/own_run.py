@@ -14,7 +14,7 @@ from cspbench.runner import verdicts
 from cspbench.runner.forking import Child, Raised, death_in_words
 from cspbench.runner.inside import Cold, Counting, Entered, Found, solve_job
 from cspbench.runner.job import Job, OwnSolver, Row, Sample
-from cspbench.runner.machine import peak_bytes
+from cspbench.runner.machine import peak_bytes, pinned
 from cspbench.runner.site import FIRST_SAMPLE, POLL_SECONDS, SAMPLE_GROWTH, Site
 from cspbench.runner.warmth import Compiler, KernelRequest, warm_up
 from cspsolve.engine.counters import Counters
@@ -55,7 +55,11 @@ class OwnRun:
 
     def watch(self) -> Row:
         work = partial(solve_job, self.job, self.solver, self.site, self.counters)
-        with Child(self.site, work) as child, closing(Compiler(self.site)) as compiler:
+        with (
+            pinned(self.site.cpu),
+            Child(self.site, work) as child,
+            closing(Compiler(self.site)) as compiler,
+        ):
             self.site.started_group(child.pid)
             next_poll = child.started + POLL_SECONDS
             while not (self.limit_hit or self.raised or "status" in self.columns):

@@ -12,10 +12,12 @@ import cspsolve.solving  # noqa: F401
 from cspbench.runner.forking import Child, Raised, death_in_words
 from cspbench.runner.job import Compiling
 from cspbench.runner.site import Site
-from cspsolve.generators.generator import GENERATORS
+from cspsolve.generators.generator import GENERATORS, make_generator
 from cspsolve.jit import cache
 from cspsolve.jit.kernel import kernels_by_key, load_cached_kernels
 from cspsolve.options import OPTIONS
+
+REHEARSAL = {"arity": 2, "variables": 8, "domain": 3, "constraints": 4, "tightness": 0.3}
 
 
 class KernelRequest(NamedTuple):
@@ -41,6 +43,8 @@ def warm_up(modules: Sequence[str] = ()) -> None:
     _ = list(GENERATORS), [option.values for option in OPTIONS.values()]
     _import(modules)
     load_cached_kernels()
+    # NumPy fills some caches on first use, which would add a millisecond to each run's reading.
+    make_generator("rb", REHEARSAL).generate(0)
     gc.collect()
     gc.freeze()
 

@@ -8,7 +8,7 @@ import os
 import pickle
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -106,20 +106,38 @@ def _linker() -> Any:
 
 def load(key: str, compile_as: Callable[[str], MachineCode]) -> int:
     """The address of the kernel named `key`, which is compiled first if need be."""
+    if key not in _addresses:
+        code = _read(_path(key)) or _compile_once(_path(key), lambda: compile_as(_symbol(key)))
+        _link({key: code})
+    return _addresses[key]
+
+
+def load_together(wanted: Iterable[str]) -> list[str]:
+    """Returns those that are in the cache. They share pages, which makes a fork cheaper."""
+    codes = {key: _read(_path(key)) for key in sorted(wanted) if key not in _addresses}
+    _link({key: code for key, code in codes.items() if code})
+    return [key for key in codes if key in _addresses]
+
+
+def _path(key: str) -> Path:
+    return folder() / f"{key}.kernel"
+
+
+def _symbol(key: str) -> str:
+    return "kernel_" + hashlib.sha256(key.encode()).hexdigest()[:20]
+
+
+def _link(codes: dict[str, MachineCode]) -> None:
     import llvmlite.binding as llvm
 
-    if key not in _addresses:
-        symbol = "kernel_" + hashlib.sha256(key.encode()).hexdigest()[:20]
-        path = folder() / f"{key}.kernel"
-        code = _read(path) or _compile_once(path, lambda: compile_as(symbol))
+    for code in codes.values():
         if code.needs_numba:
             from cspsolve.jit.backend import load_numba_runtime
 
             load_numba_runtime()
         _linker().add_object_file(llvm.ObjectFileRef.from_data(code.object_file))
-        _linker().finalize_object()
-        _addresses[key] = _linker().get_function_address(symbol)
-    return _addresses[key]
+    _linker().finalize_object()
+    _addresses.update({key: _linker().get_function_address(_symbol(key)) for key in codes})
 
 
 def _read(path: Path) -> MachineCode | None:

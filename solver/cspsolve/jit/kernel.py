@@ -175,5 +175,5 @@ def _specialise_as(key: str) -> None:
 def load_cached_kernels() -> None:
     """Load whatever has been compiled on this machine, so that a forked run finds it ready."""
     kernels = kernels_by_key(cache.keys())
-    for key in cache.keys() & kernels.keys():
+    for key in cache.load_together(cache.keys() & kernels.keys()):
         _ = kernels[key].address, kernels[key]._foreign_function

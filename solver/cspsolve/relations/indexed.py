@@ -121,8 +121,13 @@ def distinct_rows(rows: Rows, sizes: Sequence[int]) -> Rows:
     if math.prod(radixes) < 2**63:
         codes = np.sort(encode(rows + 1, radixes))
         return decode(codes[np.append(True, codes[1:] != codes[:-1])], radixes) - 1
-    rows = rows[np.lexsort(rows.T[::-1])]
-    return np.compress(np.append(True, (rows[1:] != rows[:-1]).any(axis=1)), rows, axis=0)
+    step = 62 // max(radixes).bit_length()  # columns a key
+    keys = [
+        encode(rows[:, i : i + step] + 1, radixes[i : i + step]) for i in range(0, len(sizes), step)
+    ]
+    order = np.lexsort(keys[::-1])
+    differs = np.any([np.diff(key[order]) != 0 for key in keys], axis=0)
+    return np.take(rows, order[np.append(True, differs)], axis=0)
 
 
 def encode(rows: NDArray[Any], sizes: Sequence[int]) -> NDArray[np.int64]:
