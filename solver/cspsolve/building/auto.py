@@ -7,13 +7,14 @@ from cspsolve.model.intension import Intension
 from cspsolve.model.problem import Values
 from cspsolve.propagators.dense_table import WIDEST_DOMAIN, DenseTable
 from cspsolve.relations.indexed import IndexedTable
+from cspsolve.relations.matrices import BitMatrices
 from cspsolve.relations.program import fits_machine_words
 from cspsolve.relations.row_masks import mask_words
 from cspsolve.relations.tensors import tensor_words
 
 MOST_TABULATED = {2: 2**20}  # tuples, by arity
 MOST_TABULATED_OTHERWISE = 2**16
-WIDEST_VECTOR_DOMAIN = 256
+MOST_VECTOR_WORDS = 2**26
 LARGEST_MATRIX = 2**24
 MASK_WORDS_A_CELL = 16
 SPARSEST_DENSE = 16  # tuples for each allowed one
@@ -26,12 +27,17 @@ def tabulates(source: Intension, domains: Sequence[Values]) -> bool:
     return small or not fits_machine_words(source.template, domains)
 
 
-def binary_algorithm(domains: Sequence[Values]) -> str | None:
-    """None where a bit matrix would be too large."""
-    first, second = map(len, domains)
-    if max(first, second) <= WIDEST_VECTOR_DOMAIN:
+def fits_bit_matrix(domains: Sequence[Values]) -> bool:
+    return len(domains) == 2 and len(domains[0]) * len(domains[1]) <= LARGEST_MATRIX
+
+
+def binary_algorithm(matrices: BitMatrices, vector_words: int) -> str:
+    """`vector` copies the matrices for each constraint, and those so far had `vector_words`."""
+    widest = max(len(matrices.first), len(matrices.second))
+    if widest <= 64:
         return "vector"
-    return "ac3bit" if first * second <= LARGEST_MATRIX else None
+    is_like_function = widest > 256 and matrices.count_allowed() <= 2 * widest
+    return "ac3bit" if is_like_function or vector_words > MOST_VECTOR_WORDS else "vector"
 
 
 def is_dense(table: IndexedTable) -> bool:

@@ -43,6 +43,7 @@ class Builder:
         self.in_decomposition = False
         self.binary: defaultdict[str, list[BinaryConstraint]] = defaultdict(list)
         self.tuples_tabulated = 0
+        self.vector_words = 0
         self._made: dict[Hashable, Any] = {}
 
     def once(self, key: Hashable, make: Callable[[], Made]) -> Made:

@@ -46,8 +46,11 @@ def post_relational(source: Relational, builder: Builder) -> None:
         _post_unary(source, scope[0], builder)
     elif isinstance(source, Intension) and post_untabulated(source, domains, builder):
         pass
-    elif len(scope) == 2 and (algorithm := auto.binary_algorithm(domains)):
-        builder.add_binary(algorithm, scope[0], scope[1], builder.forms.matrices(source, domains))
+    elif auto.fits_bit_matrix(domains):
+        matrices = builder.forms.matrices(source, domains)
+        algorithm = auto.binary_algorithm(matrices, builder.vector_words)
+        builder.vector_words += matrices.first.size + matrices.second.size
+        builder.add_binary(algorithm, scope[0], scope[1], matrices)
     elif _is_too_starry(indexed := builder.forms.table(source, domains)) and not indexed.positive:
         builder.add(StarredConflicts(scope, indexed))
     elif indexed.derived(auto.is_dense):

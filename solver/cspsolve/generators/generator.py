@@ -6,7 +6,7 @@ import dataclasses
 import hashlib
 import math
 import typing
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, ClassVar
@@ -66,7 +66,7 @@ def add_each(problem: Problem, template: Expression, scopes: Iterable[Iterable[i
     problem.constraints += [Intension(tuple(scope), template) for scope in scopes]
 
 
-_type_hints = cache(typing.get_type_hints)
+_type_hints: Callable[[type], dict[str, Any]] = cache(typing.get_type_hints)
 
 
 def make_generator(name: object, parameters: Mapping[str, object]) -> Generator:

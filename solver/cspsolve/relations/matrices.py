@@ -41,6 +41,9 @@ class BitMatrices(NamedTuple):
         )
         return made
 
+    def count_allowed(self) -> int:
+        return int(np.bitwise_count(self.first.view(np.uint64)).sum())
+
 
 def _pack(allowed: NDArray[np.bool_]) -> Matrix:
     rows, columns = allowed.shape
