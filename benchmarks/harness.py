@@ -30,6 +30,7 @@ BENCHEXEC_JOB = """<?xml version="1.0"?>
 def measure(folder: Path) -> Iterator[Target]:
     yield from trivial_runs(folder)
     pigeons = {"generator": "pigeons", "pigeons": 20}
+    submit(folder / "compiling", [pigeons], [{"binary": "ac3"}], timeout=1)
     submit(folder / "busy", [pigeons], [{"binary": "ac3"}], timeout=1, seeds=60)
     yield at_least(
         95, "Two workers on 1 s runs, % busy", 100 * query(folder / "busy", BUSY)[0]["busy"]

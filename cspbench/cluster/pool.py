@@ -150,6 +150,7 @@ class Pool(Generic[Ticket]):
         )
         for _, n in places[: max(0, wanted - seated.total())]:
             settings = {"num_cpus": 1, "memory": self.nodes.memory, "max_restarts": 0}
+            settings |= {"enable_task_events": False}
             placed = self.actor_class.options(**settings, scheduling_strategy=usable[n].placement)
             actor = placed.remote(self.environment)
             self.calls[actor.ready.remote()] = _Seat(actor, usable[n])

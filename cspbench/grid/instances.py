@@ -93,7 +93,7 @@ def _generated(block: Block) -> Iterator[tuple[Group, range | list[None]]]:
         every = {key: value for key, value in vars(generator).items() if value is not None}
         family = fill_name(block.text("family") or name, {"generator": name, **every})
         key = keys.content_key("generator", name, parameters)
-        group = Group(label, family, json.dumps(every), key, Generated(name, parameters, 0))
+        group = Group(label, family, json.dumps(every), key, Generated(generator, 0))
         yield group, range(first, first + count) if generator.is_random else [None]
 
 

@@ -5,6 +5,7 @@ import signal
 import sys
 
 CLOCK_PROCESS_CPUTIME_ID, TIMER_ABSTIME = 2, 1
+_Event, _Deadline = ctypes.c_int * 16, ctypes.c_long * 4  # sigevent and itimerspec
 
 if sys.platform == "linux":
     _rt = ctypes.CDLL("librt.so.1")
@@ -17,8 +18,8 @@ def start_cpu_timer(seconds: float) -> None:
         signal.setitimer(signal.ITIMER_PROF, seconds)
         return
     # ITIMER_PROF counts sampled ticks, which on a virtual machine ran 1% ahead of the real time.
-    timer, event = ctypes.c_void_p(), (ctypes.c_int * 16)(0, 0, signal.SIGPROF)
-    deadline = (ctypes.c_long * 4)(0, 0, *divmod(max(1, round(seconds * 1e9)), 10**9))
+    timer, event = ctypes.c_void_p(), _Event(0, 0, signal.SIGPROF)
+    deadline = _Deadline(0, 0, *divmod(max(1, round(seconds * 1e9)), 10**9))
     if _create_timer(CLOCK_PROCESS_CPUTIME_ID, event, ctypes.byref(timer)) or _set_timer(
         timer, TIMER_ABSTIME, deadline, None
     ):

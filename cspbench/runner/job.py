@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from cspsolve.generators.generator import Generator
+
 Row = dict[str, Any]
 """Result columns by name. One that is left out is NULL."""
 
@@ -38,8 +40,7 @@ class InstanceFile(NamedTuple):
 
 
 class Generated(NamedTuple):
-    generator: str
-    parameters: dict[str, Any]
+    generator: Generator
     seed: int
 
 

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from cspbench.runner.job import Attachment, Compiling, Generated, InstanceFile, Sample
 from cspsolve.formats.reading import parse
-from cspsolve.generators.generator import make_generator
 from cspsolve.model.problem import Problem
 
 POLL_SECONDS = 0.02
@@ -39,6 +38,6 @@ class Site:
 
     def load_problem(self, instance: InstanceFile | Generated) -> Problem:
         if isinstance(instance, Generated):
-            return make_generator(instance.generator, instance.parameters).generate(instance.seed)
+            return instance.generator.generate(instance.seed)
         content = self.locate(instance.file).read_bytes()
         return parse(content, instance.file.name, colours=instance.colours)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ctypes
 import mmap
 
 from cspsolve.jit import State
@@ -24,5 +23,5 @@ class Counters(State):
         """Counters that this process can read while a forked child counts, and after its death."""
         counters = cls()
         page = mmap.mmap(-1, mmap.PAGESIZE)
-        counters.slots = (ctypes.c_int64 * cls.slot_count).from_buffer(page)
+        counters.slots = cls._slots_type.from_buffer(page)
         return counters

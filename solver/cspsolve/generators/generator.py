@@ -6,9 +6,8 @@ import dataclasses
 import hashlib
 import math
 import typing
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -66,9 +65,6 @@ def add_each(problem: Problem, template: Expression, scopes: Iterable[Iterable[i
     problem.constraints += [Intension(tuple(scope), template) for scope in scopes]
 
 
-_type_hints: Callable[[type], dict[str, Any]] = cache(typing.get_type_hints)
-
-
 def make_generator(name: object, parameters: Mapping[str, object]) -> Generator:
     """Checks the parameters, and builds nothing yet."""
     if not isinstance(name, str) or name not in GENERATORS:
@@ -83,7 +79,7 @@ def make_generator(name: object, parameters: Mapping[str, object]) -> Generator:
             raise InputError(
                 f"{name} needs the parameter '{key}' ({field.metadata['help']}). Add it"
             )
-    hints = _type_hints(kind)
+    hints = typing.get_type_hints(kind)
     return kind(**{key: _check(fields[key], hints[key], v) for key, v in parameters.items()})
 
 

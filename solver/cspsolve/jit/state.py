@@ -90,6 +90,7 @@ class State:
     slot_count: ClassVar[int] = TRAIL_SLOT + 1
     _references: ClassVar[frozenset[str]] = frozenset()
     _nested: ClassVar[tuple[str, ...]] = ()
+    _slots_type: ClassVar[Any] = ctypes.c_int64 * slot_count  # ctypes is slow to make a type
     slots: ctypes.Array[ctypes.c_int64]
 
     def __init_subclass__(cls, **keywords: Any) -> None:
@@ -116,10 +117,11 @@ class State:
                     f"{cls.__name__}.{name}: declare a field as int, bool, float, Reversible, "
                     f"a State, or one of {', '.join(kind.__name__ for kind in LAYOUTS)}"  # type: ignore[attr-defined]
                 )
+        cls._slots_type = ctypes.c_int64 * cls.slot_count
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Self:
         state = super().__new__(cls)
-        state.slots = (ctypes.c_int64 * cls.slot_count)()
+        state.slots = cls._slots_type()
         return state
 
     @property

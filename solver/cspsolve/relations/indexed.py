@@ -127,7 +127,8 @@ def distinct_rows(rows: Rows, sizes: Sequence[int]) -> Rows:
     ]
     order = np.lexsort(keys[::-1])
     differs = np.any([np.diff(key[order]) != 0 for key in keys], axis=0)
-    return rows.take(order[np.append(True, differs)], axis=0).astype(np.int32, copy=False)
+    kept: NDArray[np.int64] = order[np.append(True, differs)]
+    return rows[kept]
 
 
 def encode(rows: NDArray[Any], sizes: Sequence[int]) -> NDArray[np.int64]:
