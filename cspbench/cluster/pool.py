@@ -1,5 +1,6 @@
 """Slots on the nodes, each with at most one run in flight."""
 
+import pickle
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -67,7 +68,7 @@ class Pool(Generic[Ticket]):
         seat.heard_at = time.monotonic()
         seat.deadline = seat.heard_at + 4 * job.limits.wall + OVERRUN_SECONDS
         references = {digest: self.files[digest] for digest in seat.digests}
-        self.calls[seat.actor.start.remote(job, references)] = seat
+        self.calls[seat.actor.start.remote(pickle.dumps(job), references)] = seat
 
     def _drop_unused_files(self, job: Job) -> None:
         wanted = {digest for seat in (*self.calls.values(), *self.idle) for digest in seat.digests}
@@ -93,7 +94,7 @@ class Pool(Generic[Ticket]):
 
     def _collect(self, call: Any, seat: _Seat[Ticket]) -> Iterator[tuple[Ticket, Event | Lost]]:
         try:
-            event = ray.get(call)
+            event = pickle.loads(ray.get(call))
         except ray.exceptions.RayError as error:
             yield from self._discard(seat, _cause(error))
             return

@@ -1,13 +1,13 @@
 """What runs on the nodes."""
 
 import os
+import pickle
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import ray
 
 from cspbench.runner.client import SupervisorClient
-from cspbench.runner.job import Event, Job
 
 HEARTBEAT_SECONDS = 10.0
 
@@ -28,19 +28,25 @@ def describe_node() -> tuple[str, str, int]:
 
 
 class Slot:
-    """An actor that does one run at a time. Every call returns soon, so silence means trouble."""
+    """An actor that does one run at a time. Every call returns soon, so silence means trouble.
+
+    It takes a `Job` and returns an `Event` or None, pickled: Ray's own pickler is much slower.
+    """
 
     def __init__(self, environment: dict[str, str]) -> None:
         os.environ.update(environment)
         self.supervisor = SupervisorClient()
 
-    def ready(self) -> None:
+    def ready(self) -> bytes:
         """Returns once the supervisor has loaded its kernels."""
+        return pickle.dumps(None)
 
-    def start(self, job: Job, references: dict[str, Any]) -> Event | None:
+    def start(self, job: bytes, references: dict[str, Any]) -> bytes:
         """Ray copies a referenced file to a node once, and only if some slot there asks for it."""
-        self.supervisor.start(job, lambda attachment: ray.get(references[attachment.digest]))
+        self.supervisor.start(
+            pickle.loads(job), lambda attachment: ray.get(references[attachment.digest])
+        )
         return self.wait()
 
-    def wait(self) -> Event | None:
-        return self.supervisor.next_event(HEARTBEAT_SECONDS)
+    def wait(self) -> bytes:
+        return pickle.dumps(self.supervisor.next_event(HEARTBEAT_SECONDS))

@@ -23,6 +23,8 @@ Answer = TypeVar("Answer")
 PR_SET_PDEATHSIG, PR_SET_CHILD_SUBREAPER = 1, 36
 
 _prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
+# The hooks of os.fork tidy up after threads, of which there are none, and cost a millisecond.
+_fork: Callable[[], int] = ctypes.PyDLL(None).fork
 
 
 def set_process_option(option: int, value: int) -> None:
@@ -56,7 +58,9 @@ class Child:
         self.channel, own_end = Pipe()
         sys.stdout.flush()
         self.started = time.monotonic()
-        self.pid = os.fork()
+        self.pid = _fork()
+        if self.pid < 0:
+            raise OSError("the system refuses to start another process")
         if self.pid == 0:
             self.channel.close()
             _live(site, work, own_end)
