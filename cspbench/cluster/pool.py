@@ -50,6 +50,7 @@ class Pool(Generic[Ticket]):
         self.calls: dict[Any, _Seat[Ticket]] = {}
         self.idle: list[_Seat[Ticket]] = []
         self.files: dict[str, Any] = {}
+        self.plugins: set[str] = set()
         self.refresh_at = 0.0
 
     @property
@@ -61,7 +62,7 @@ class Pool(Generic[Ticket]):
         for attachment in job.attachments:
             if attachment.digest not in self.files:
                 content = read(attachment)
-                self._drop_unused_files(job)
+                self._drop_unused_instances(job)
                 self.files[attachment.digest] = ray.put(content)
         seat = self.idle.pop()
         seat.ticket, seat.digests = ticket, tuple(a.digest for a in job.attachments)
@@ -70,9 +71,11 @@ class Pool(Generic[Ticket]):
         references = {digest: self.files[digest] for digest in seat.digests}
         self.calls[seat.actor.start.remote(pickle.dumps(job), references)] = seat
 
-    def _drop_unused_files(self, job: Job) -> None:
+    def _drop_unused_instances(self, job: Job) -> None:
+        """An instance's runs follow each other, but a plug-in will be wanted again."""
+        self.plugins.update(plugin.digest for plugin in job.plugins)
         wanted = {digest for seat in (*self.calls.values(), *self.idle) for digest in seat.digests}
-        wanted.update(attachment.digest for attachment in job.attachments)
+        wanted.update(self.plugins, (attachment.digest for attachment in job.attachments))
         self.files = {digest: held for digest, held in self.files.items() if digest in wanted}
 
     def wait(self, seconds: float, runs_left: int) -> Iterator[tuple[Ticket, Event | Lost]]:

@@ -66,10 +66,15 @@ class Job:
     limits: Limits
 
     @property
+    def plugins(self) -> tuple[Attachment, ...]:
+        return self.solver.plugins if isinstance(self.solver, OwnSolver) else ()
+
+    @property
     def attachments(self) -> tuple[Attachment, ...]:
-        plugins = self.solver.plugins if isinstance(self.solver, OwnSolver) else ()
         return (
-            (*plugins, self.instance.file) if isinstance(self.instance, InstanceFile) else plugins
+            (*self.plugins, self.instance.file)
+            if isinstance(self.instance, InstanceFile)
+            else self.plugins
         )
 
 

@@ -11,7 +11,8 @@ from cspbench.store.database import Connection, connect
 from cspsolve.errors import InputError
 
 BATCH = 10_000
-READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+# Only for the sake of a clear message: the connection is what stops writing. A PIVOT is a MULTI.
+READING = ("SELECT", "EXPLAIN", "MULTI")
 
 
 class Answer(NamedTuple):
@@ -25,8 +26,7 @@ def query(folder: Path, text: str) -> Iterator[Answer]:
     with connect(folder) as connection:
         try:
             statements = connection.extract_statements(text)
-            # Only the last, since a PIVOT is parsed into a CREATE and a SELECT.
-            if not statements or statements[-1].type not in READING:
+            if not statements or statements[-1].type.name not in READING:
                 raise InputError("sql only reads. Give it a SELECT; redirect its output to save it")
             columns = connection.execute(text).description
             yield Answer(

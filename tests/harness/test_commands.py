@@ -1,13 +1,16 @@
 """The commands that need no Ray."""
 
 import json
+import shutil
 import subprocess
 import sys
 
+import pyarrow.parquet as pq
 import pytest
 
+import cspbench as library
 from cspbench.store.columns import RUN_COLUMNS
-from tests.harness.tools import SMALL, cspbench, write
+from tests.harness.tools import SMALL, cspbench, rows, write
 from tests.support import DATA
 
 FIRST_RELEASE = DATA / "results-v1"
@@ -58,6 +61,7 @@ def test_bad_input_exits_with_2_and_a_cause(tmp_path, words, cause):
         "WITH a AS (COPY runs TO 'out.csv') SELECT 1",
         "SET enable_external_access = true; COPY runs TO 'out.csv'; SELECT 1",
         "ATTACH 'out.db'; SELECT 1",
+        "COPY (PIVOT runs ON algorithm USING count(*) GROUP BY seed) TO 'out.csv'",
     ],
 )
 def test_sql_cannot_write_a_file(tmp_path, query):
@@ -65,12 +69,27 @@ def test_sql_cannot_write_a_file(tmp_path, query):
     assert list(tmp_path.iterdir()) == []
 
 
+def test_sql_can_pivot():
+    query = "PIVOT runs ON algorithm USING count(*) GROUP BY seed ORDER BY seed LIMIT 1"
+    assert rows(FIRST_RELEASE, query) == [{"seed": 0, "plain": 3, "quitter": 3}]
+
+
 def test_results_of_format_version_1_open_whole():
-    query = (
-        "SELECT count(*) AS runs, sum(nodes)::INT AS nodes, count(solution) AS solutions FROM runs"
-    )
-    answer = json.loads(cspbench("sql", FIRST_RELEASE, query, "--format", "json").stdout)
-    assert answer == [{"runs": 0}]
+    stored = pq.read_table(FIRST_RELEASE / "runs").sort_by("launch")
+    with library.open(FIRST_RELEASE) as database:
+        opened = database.sql("FROM runs ORDER BY launch").to_arrow_table()
+    assert opened.select(stored.column_names).to_pylist() == stored.to_pylist()
+    assert (len(stored), len(rows(FIRST_RELEASE, "FROM samples"))) == (12, 4)
+    assert len(rows(FIRST_RELEASE, "FROM outputs")) == 6
+    assert "plain solves four runs" in cspbench("report", FIRST_RELEASE, "--format", "md").stdout
+
+
+def test_a_folder_of_format_version_1_is_resumed_without_repeating_a_run(tmp_path):
+    shutil.copytree(FIRST_RELEASE, tmp_path / "out")
+    shutil.copy(FIRST_RELEASE / "grid.toml", tmp_path)
+    shutil.copy(SMALL, tmp_path / "small.xml")
+    done = cspbench("submit", "grid.toml", "--out", "out", cwd=tmp_path)
+    assert done.returncode == 0 and "0 of 12 runs to do" in done.stderr
 
 
 def test_init_writes_a_grid_that_submit_takes(tmp_path):

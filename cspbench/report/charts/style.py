@@ -98,7 +98,7 @@ def figure(rows: list[Row], layers: list[Spec], **more: Any) -> Spec:
 
 
 def axis(field: str, title: object, **scale: Any) -> Spec:
-    ticks: Spec = {"title": title, "tickCount": 8}
+    ticks: Spec = {"title": title, "tickCount": 8, "labelSeparation": 6}
     if scale.get("type") == "log":
         ticks |= {
             "labelExpr": "datum.label && format(datum.value, datum.value < 1e6 ? ',~f' : '~s')"
