@@ -31,7 +31,7 @@ def measure(folder: Path) -> Iterator[Target]:
     yield from trivial_runs(folder)
     pigeons = {"generator": "pigeons", "pigeons": 20}
     submit(folder / "compiling", [pigeons], [{"binary": "ac3"}], timeout=1)
-    submit(folder / "busy", [pigeons], [{"binary": "ac3"}], timeout=1, seeds=60)
+    submit(folder / "busy", [pigeons], [{"binary": "ac3"}], timeout=1, seeds=120)
     yield at_least(
         95, "Two workers on 1 s runs, % busy", 100 * query(folder / "busy", BUSY)[0]["busy"]
     )

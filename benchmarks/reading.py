@@ -62,7 +62,8 @@ def our_reading(path: Path) -> tuple[float, int]:
 
 def cosoco_reading(cosoco: Path, path: Path) -> float:
     """CPU seconds, as it reports them. It is stopped there."""
-    with psutil.Popen([cosoco, path, "-colors=0"], stdout=subprocess.PIPE, text=True) as process:
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    with psutil.Popen([cosoco, path, "-colors=0"], **pipes, text=True) as process:
         try:
             for line in process.stdout:
                 if found := re.search(r"Parse time\s*:\s*([0-9.]+)", line, re.I):

@@ -1,17 +1,22 @@
-"""Slots on the nodes, each with at most one run in flight."""
+"""Slots on the nodes, each doing one run at a time.
+
+A call through Ray costs a fifth as much as a trivial run, so a slot whose runs are quick is
+given several at once. It hands back those that it does not reach in time.
+"""
 
 import pickle
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Any, Generic, NamedTuple, TypeVar
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
 
 import ray
 
 from cspbench.cluster.nodes import Node, Nodes
-from cspbench.cluster.slot import HEARTBEAT_SECONDS, Slot
-from cspbench.runner.job import Attachment, Event, Finished, Job
+from cspbench.cluster.outcomes import Lost, Outcome, Unreached
+from cspbench.cluster.slot import BATCH_SECONDS, HEARTBEAT_SECONDS, Slot
+from cspbench.runner.job import Attachment, Finished, Job
 
 Ticket = TypeVar("Ticket")
 
@@ -19,12 +24,7 @@ SILENCE_SECONDS = HEARTBEAT_SECONDS + 110  # a call that takes longer has lost i
 OVERRUN_SECONDS = 1800  # for converting, compiling and checking, on top of the run's own limit
 REFRESH_SECONDS = 2.0
 MOST_FAILED_STARTS = 3
-
-
-class Lost(NamedTuple):
-    """The run did not end: what it ran on did."""
-
-    cause: str
+LARGE_FILE = 2**20  # bytes. It ends a batch, which bounds the files in flight
 
 
 class NoWorkers(Exception):
@@ -35,8 +35,10 @@ class NoWorkers(Exception):
 class _Seat(Generic[Ticket]):
     actor: Any
     node: Node
-    ticket: Ticket | None = None
-    digests: tuple[str, ...] = ()
+    batch: list[tuple[Ticket, Job]] = field(default_factory=list)
+    batch_size: int = 1
+    digests: set[str] = field(default_factory=set)
+    sent_at: float = 0
     heard_at: float = 0
     deadline: float = 0
 
@@ -55,21 +57,34 @@ class Pool(Generic[Ticket]):
 
     @property
     def slot_count(self) -> int:
-        return len(self.idle) + sum(seat.ticket is not None for seat in self.calls.values())
+        return len(self.idle) + sum(bool(seat.batch) for seat in self.calls.values())
 
-    def start(self, ticket: Ticket, job: Job, read: Callable[[Attachment], bytes]) -> None:
-        """Needs an idle slot. Whatever `read` raises passes through, and nothing is started."""
+    def start(
+        self, ticket: Ticket, job: Job, read: Callable[[Attachment], bytes], ends_batch: bool
+    ) -> bool:
+        """Needs an idle slot. Returns whether the run leads its batch, and so begins at once.
+
+        Whatever `read` raises passes through, and nothing is started.
+        """
         for attachment in job.attachments:
             if attachment.digest not in self.files:
                 content = read(attachment)
                 self._drop_unused_instances(job)
                 self.files[attachment.digest] = ray.put(content)
-        seat = self.idle.pop()
-        seat.ticket, seat.digests = ticket, tuple(a.digest for a in job.attachments)
-        seat.heard_at = time.monotonic()
-        seat.deadline = seat.heard_at + 4 * job.limits.wall + OVERRUN_SECONDS
+                ends_batch |= len(content) > LARGE_FILE
+        seat = self.idle[-1]
+        seat.batch.append((ticket, job))
+        seat.digests = {a.digest for _, job in seat.batch for a in job.attachments}
+        if ends_batch or len(seat.batch) >= seat.batch_size:
+            self._send(self.idle.pop())
+        return len(seat.batch) == 1
+
+    def _send(self, seat: _Seat[Ticket]) -> None:
+        jobs = [job for _, job in seat.batch]
+        seat.sent_at = seat.heard_at = time.monotonic()
+        seat.deadline = seat.sent_at + 4 * jobs[0].limits.wall + OVERRUN_SECONDS
         references = {digest: self.files[digest] for digest in seat.digests}
-        self.calls[seat.actor.start.remote(pickle.dumps(job), references)] = seat
+        self.calls[seat.actor.start.remote(pickle.dumps(jobs), references)] = seat
 
     def _drop_unused_instances(self, job: Job) -> None:
         """An instance's runs follow each other, but a plug-in will be wanted again."""
@@ -78,8 +93,10 @@ class Pool(Generic[Ticket]):
         wanted.update(self.plugins, (attachment.digest for attachment in job.attachments))
         self.files = {digest: held for digest, held in self.files.items() if digest in wanted}
 
-    def wait(self, seconds: float, runs_left: int) -> Iterator[tuple[Ticket, Event | Lost]]:
+    def wait(self, seconds: float, runs_left: int) -> Iterator[tuple[Ticket, Outcome]]:
         """`runs_left` includes those in flight, and bounds how many slots are kept."""
+        if self.idle and self.idle[-1].batch:
+            self._send(self.idle.pop())
         if time.monotonic() >= self.refresh_at:
             self.refresh_at = time.monotonic() + REFRESH_SECONDS
             self.nodes.refresh()
@@ -95,26 +112,29 @@ class Pool(Generic[Ticket]):
         for call in ready:
             yield from self._collect(call, self.calls.pop(call))
 
-    def _collect(self, call: Any, seat: _Seat[Ticket]) -> Iterator[tuple[Ticket, Event | Lost]]:
+    def _collect(self, call: Any, seat: _Seat[Ticket]) -> Iterator[tuple[Ticket, Outcome]]:
         try:
-            event = pickle.loads(ray.get(call))
+            events = pickle.loads(ray.get(call))
         except ray.exceptions.RayError as error:
             yield from self._discard(seat, _cause(error))
             return
-        ticket, seat.heard_at = seat.ticket, time.monotonic()
-        if ticket is None or isinstance(event, Finished):
-            seat.ticket, seat.node.failed_starts = None, 0
+        batch, seat.heard_at = seat.batch, time.monotonic()
+        if not events or isinstance(events[-1], Finished):
+            # Half of what would fit, so that a batch seldom runs out of time.
+            fitting = len(events) * BATCH_SECONDS / (seat.heard_at - seat.sent_at)
+            seat.batch, seat.batch_size, seat.node.failed_starts = [], int(fitting / 2), 0
             self.idle.append(seat)
         else:
+            seat.batch = [batch[len(events) - 1]]
             self.calls[seat.actor.wait.remote()] = seat
-        if ticket is not None and event is not None:
-            yield ticket, event
+        for n, (ticket, _) in enumerate(batch):
+            yield ticket, events[n] if n < len(events) else Unreached()
 
     def _discard(self, seat: _Seat[Ticket], cause: str) -> Iterator[tuple[Ticket, Lost]]:
         ray.kill(seat.actor)
         self.refresh_at = min(self.refresh_at, time.monotonic() + REFRESH_SECONDS / 4)
-        if seat.ticket is not None:
-            yield seat.ticket, Lost(cause)
+        if seat.batch:
+            yield from ((ticket, Lost(cause)) for ticket, _ in seat.batch)
             return
         seat.node.failed_starts += 1
         if seat.node.failed_starts >= MOST_FAILED_STARTS * seat.node.capacity:
@@ -125,9 +145,7 @@ class Pool(Generic[Ticket]):
         now = time.monotonic()
         self.idle = [seat for seat in self.idle if seat.node.identity in self.nodes.alive]
         for call, seat in list(self.calls.items()):
-            is_late = seat.ticket is not None and now > min(
-                seat.deadline, seat.heard_at + SILENCE_SECONDS
-            )
+            is_late = seat.batch and now > min(seat.deadline, seat.heard_at + SILENCE_SECONDS)
             has_left = seat.node.identity not in self.nodes.alive
             if (has_left or is_late) and not ray.wait([call], timeout=0)[0]:
                 del self.calls[call]

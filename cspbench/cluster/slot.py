@@ -2,14 +2,17 @@
 
 import os
 import pickle
+import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import ray
 
 from cspbench.runner.client import SupervisorClient
+from cspbench.runner.job import Finished
 
 HEARTBEAT_SECONDS = 10.0
+BATCH_SECONDS = 0.4
 
 
 class NodeFacts(NamedTuple):
@@ -30,7 +33,8 @@ def describe_node() -> tuple[str, str, int]:
 class Slot:
     """An actor that does one run at a time. Every call returns soon, so silence means trouble.
 
-    It takes a `Job` and returns an `Event` or None, pickled: Ray's own pickler is much slower.
+    It takes jobs and returns a list with an `Event` or None for each that it reached.
+    Both are pickled here, since Ray's own pickler is much slower.
     """
 
     def __init__(self, environment: dict[str, str]) -> None:
@@ -39,14 +43,21 @@ class Slot:
 
     def ready(self) -> bytes:
         """Returns once the supervisor has loaded its kernels."""
-        return pickle.dumps(None)
+        return pickle.dumps([])
 
-    def start(self, job: bytes, references: dict[str, Any]) -> bytes:
-        """Ray copies a referenced file to a node once, and only if some slot there asks for it."""
-        self.supervisor.start(
-            pickle.loads(job), lambda attachment: ray.get(references[attachment.digest])
-        )
-        return self.wait()
+    def start(self, batch: bytes, references: dict[str, Any]) -> bytes:
+        """Stops at the first job that takes a while, so that it holds up no other.
+
+        Ray copies a referenced file to a node once, and only if some slot there asks for it.
+        """
+        jobs, events = pickle.loads(batch), []
+        until = time.monotonic() + (BATCH_SECONDS if len(jobs) > 1 else HEARTBEAT_SECONDS)
+        for job in jobs:
+            self.supervisor.start(job, lambda attachment: ray.get(references[attachment.digest]))
+            events.append(self.supervisor.next_event(max(0, until - time.monotonic())))
+            if not isinstance(events[-1], Finished):
+                break
+        return pickle.dumps(events)
 
     def wait(self) -> bytes:
-        return pickle.dumps(self.supervisor.next_event(HEARTBEAT_SECONDS))
+        return pickle.dumps([self.supervisor.next_event(HEARTBEAT_SECONDS)])

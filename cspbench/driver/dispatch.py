@@ -6,20 +6,22 @@ import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING
 
+from cspbench.cluster.outcomes import Lost, Outcome, Unreached
 from cspbench.driver.progress import Observer, Progress, Running
 from cspbench.grid import keys
 from cspbench.grid.algorithms import Algorithm, attachment_of
 from cspbench.grid.instances import Instance
 from cspbench.grid.labels import labels
 from cspbench.grid.plan import Plan
-from cspbench.runner.job import COMPILING, Attachment, Compiling, Event, Finished, Job, Row, Sample
+from cspbench.runner.job import COMPILING, Attachment, Compiling, Finished, Job, Row, Sample
 from cspbench.store.missing import Backlog
 from cspbench.store.writer import Writer
 
 if TYPE_CHECKING:
-    from cspbench.cluster.pool import Lost, Pool
+    from cspbench.cluster.pool import Pool
 
 MOST_ATTEMPTS = 3
 WAIT_SECONDS = 0.2
@@ -37,12 +39,16 @@ class Ticket:
     def run_id(self) -> str:
         return keys.run_id(self.instance.key, self.algorithm.key, self.seed)
 
+    def as_running(self) -> Running:
+        return Running(self.instance.label, self.algorithm.name, self.seed)
+
 
 class Dispatcher:
     def __init__(self, plan: Plan, backlog: Backlog, writer: Writer, observer: Observer) -> None:
         self.plan, self.writer, self.observer = plan, writer, observer
         self.cells = iter(backlog.cells)
         self.retries: deque[Ticket] = deque()
+        self.unreached: deque[Ticket] = deque()
         self.progress = Progress(len(backlog.cells))
         self.last_launch = max(backlog.last_launch, time.time_ns() // 1000)
         self.plugin_sources = {attachment_of(plugin): plugin.source for plugin in plan.plugins}
@@ -66,8 +72,8 @@ class Dispatcher:
             self.observer.update(progress)
 
     def next_ticket(self) -> Ticket | None:
-        if self.retries:
-            return self.retries.popleft()
+        if waiting := self.retries or self.unreached:
+            return waiting.popleft()
         if (cell := next(self.cells, None)) is None:
             return None
         i, a, s = cell.tolist()
@@ -78,18 +84,16 @@ class Dispatcher:
         ticket.attempt, ticket.launch = ticket.attempt + 1, self.last_launch
         instance, plan = ticket.instance, self.plan
         job = Job(instance.source, ticket.algorithm.solver, ticket.seed, plan.goal, plan.limits)
+        is_retry = ticket.attempt > 1  # it goes alone, in case it is what ended its worker
         try:
-            pool.start(ticket, job, lambda attachment: self.read(attachment, instance))
+            if pool.start(ticket, job, partial(self.read, instance), ends_batch=is_retry):
+                self.progress.running[ticket.launch] = ticket.as_running()
         except OSError as error:
             self.store(
                 ticket, {"status": "error", "message": f"{instance.label}: {error.strerror}"}
             )
-        else:
-            self.progress.running[ticket.launch] = Running(
-                instance.label, ticket.algorithm.name, ticket.seed
-            )
 
-    def read(self, attachment: Attachment, instance: Instance) -> bytes:
+    def read(self, instance: Instance, attachment: Attachment) -> bytes:
         if attachment in self.plugin_sources:
             return self.plugin_sources[attachment]
         assert instance.group.path
@@ -98,25 +102,30 @@ class Dispatcher:
             raise OSError(0, "it was changed after the grid was read. Submit again")
         return content
 
-    def hear(self, ticket: Ticket, event: Event | Lost) -> None:
+    def hear(self, ticket: Ticket, event: Outcome) -> None:
+        if isinstance(event, Unreached):
+            ticket.attempt -= 1
+            self.unreached.append(ticket)
+            return
         progress = self.progress
+        running = progress.running.setdefault(ticket.launch, ticket.as_running())
         if isinstance(event, Sample):
             progress.compiling = None
-            progress.running[ticket.launch].take(event)
+            running.take(event)
             self.writer.add(
                 "samples", {"run_id": ticket.run_id, "launch": ticket.launch, **event._asdict()}
             )
         elif isinstance(event, Compiling):
             progress.compiling = event.kernel
-            progress.running[ticket.launch].since = time.time()
+            running.since = time.time()
             if not self.has_compiled:
                 self.has_compiled = True
                 self.observer.note(COMPILING)
-        else:
+        elif isinstance(event, Finished | Lost):
             progress.compiling = None
-            since = progress.running.pop(ticket.launch).since
+            del progress.running[ticket.launch]
             if isinstance(event, Finished):
-                progress.busy_seconds += time.time() - since
+                progress.busy_seconds += time.time() - running.since
                 self.store(ticket, event.row, event.output)
             else:
                 self.retry(ticket, event.cause)

@@ -19,9 +19,9 @@ from cspbench.runner.site import FIRST_SAMPLE, POLL_SECONDS, SAMPLE_GROWTH, Site
 from cspbench.runner.warmth import Compiler, KernelRequest, warm_up
 from cspsolve.engine.counters import Counters
 
-WORTH_REDOING = (
-    5.0  # CPU seconds. Loading costs a cold run some milliseconds; above this, no matter
-)
+WORTH_REDOING = 5.0  # CPU seconds. Loading costs some milliseconds, which a longer run can bear
+FASTEST_GROWTH = 10e9  # bytes a second
+LONGEST_PAUSE = 0.25  # seconds
 
 
 class OwnRun:
@@ -68,8 +68,7 @@ class OwnRun:
                         break
                     self.hear(message, child, compiler)
                 if time.monotonic() >= next_poll:
-                    self.poll(child)
-                    next_poll = time.monotonic() + POLL_SECONDS
+                    next_poll = time.monotonic() + max(self.poll(child), POLL_SECONDS)
             wall_time = self.wall_time or self.elapsed(child)
             wait_status, usage = child.end()
         if os.WIFSIGNALED(wait_status) and os.WTERMSIG(wait_status) == signal.SIGPROF:
@@ -107,12 +106,13 @@ class OwnRun:
             case _:
                 self.columns |= message
 
-    def poll(self, child: Child) -> None:
+    def poll(self, child: Child) -> float:
+        """Returns the seconds until it next has to look, since each look disturbs the run."""
         limits, elapsed = self.job.limits, self.elapsed(child)
         if self.wall_time is not None:
             if elapsed - self.wall_time > verdicts.aside_limits(limits)[0]:
                 self.raised = Raised("error", "checking the solution took too long")
-            return
+            return LONGEST_PAUSE
         memory = child.resident_bytes() - self.phases[0].peak_bytes if self.phases else 0
         self.limit_hit = verdicts.limit_passed(limits, 0, elapsed, memory)
         if elapsed >= self.next_sample:
@@ -121,6 +121,8 @@ class OwnRun:
                 if cpu_time >= self.next_sample:
                     self.next_sample = cpu_time * SAMPLE_GROWTH
                     self.site.notify(Sample(cpu_time, self.read("nodes"), self.read("checks")))
+        until_full = (limits.memory - memory) / FASTEST_GROWTH
+        return min(LONGEST_PAUSE, until_full, limits.wall - elapsed, self.next_sample - elapsed)
 
     def read(self, counter: str) -> int | None:
         return getattr(self.counters, counter) if counter in self.counted else None

@@ -10,6 +10,7 @@ import pytest
 from cspbench.cluster.offline import NO_ACCELERATORS, environment, offline_ray
 from cspsolve.jit.cache import cache_home
 from tests.harness.tools import (
+    RANDOM,
     SMALL,
     cspbench,
     progress,
@@ -116,3 +117,18 @@ def test_killing_a_worker_and_then_a_node_changes_no_row(loopback, tmp_path):
     assert len(rows(tmp_path / "rough")) == 26
     assert rows(tmp_path / "rough", "FROM runs WHERE attempt > 1")
     wait_until(lambda: not solver_processes(os.environ["CSPBENCH_TEST_MARK"]), 60)
+
+
+def test_a_worker_killed_among_quick_runs_loses_none(loopback, tmp_path):
+    grid = f'memory = "500MB"\n{RANDOM}count = 600\n[[algorithms]]\npreset = "plain"\n'
+    write(tmp_path / "grid.toml", grid)
+    words = ("submit", "grid.toml", "--address", loopback.cluster.address, "--out", "out")
+    with start(*words, cwd=tmp_path) as submit:
+        wait_until(lambda: list(tmp_path.glob("out/runs/*.parquet")))
+        nodes = loopback.cluster.list_all_nodes()
+        wait_until(lambda: [slot for node in nodes for slot in slots_on(node) or ()])[0].kill()
+        messages = submit.communicate(timeout=400)[1]
+    assert submit.returncode == 0, messages
+    stored = rows(tmp_path / "out", "SELECT run_id, attempt FROM history")
+    assert len(stored) == len({row["run_id"] for row in stored}) == 600
+    assert {row["attempt"] for row in stored} == {1, 2}

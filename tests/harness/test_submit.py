@@ -173,3 +173,18 @@ def test_a_contradiction_comes_first_and_fails_the_submit(tmp_path):
     again = cspbench("submit", "grid.toml", "--out", "out", cwd=tmp_path)
     assert again.returncode == 1
     assert again.stdout.index("liar") < again.stdout.lower().index("par2")
+
+
+def test_a_long_run_among_quick_ones_holds_up_none(tmp_path):
+    quick = [f"{RANDOM}seed = {first}\ncount = 40\n" for first in (0, 40)]
+    write(tmp_path / "grid.toml", "timeout = 8" + ENDLESS.join(quick) + PLAIN)
+    assert (
+        cspbench("submit", "grid.toml", "--out", "out", "--jobs", 2, cwd=tmp_path).returncode == 0
+    )
+    stored = rows(
+        tmp_path / "out",
+        "SELECT run_id, status, attempt FROM history ORDER BY epoch(started_at) + wall_time",
+    )
+    assert len(stored) == len({row["run_id"] for row in stored}) == 81
+    assert {row["attempt"] for row in stored} == {1}
+    assert stored[-1]["status"] == "timeout"
