@@ -10,6 +10,7 @@ from pathlib import Path
 from benchmarks.measuring import Target, at_least, at_most, query, rb, submit
 
 TRIVIAL = rb(2, 6, 3, 5, 0.2)
+ENDLESS = {"generator": "pigeons", "pigeons": 20}
 TRIVIAL_RUNS, BENCHEXEC_RUNS = 5000, 300
 BURN = 0.3  # CPU seconds
 BURNER = f"""import os, time
@@ -29,9 +30,8 @@ BENCHEXEC_JOB = """<?xml version="1.0"?>
 
 def measure(folder: Path) -> Iterator[Target]:
     yield from trivial_runs(folder)
-    pigeons = {"generator": "pigeons", "pigeons": 20}
-    submit(folder / "compiling", [pigeons], [{"binary": "ac3"}], timeout=1)
-    submit(folder / "busy", [pigeons], [{"binary": "ac3"}], timeout=1, seeds=120)
+    submit(folder / "compiling", [ENDLESS], [{"binary": "ac3"}], timeout=1)
+    submit(folder / "busy", [ENDLESS], [{"binary": "ac3"}], timeout=1, seeds=120)
     yield at_least(
         95, "Two workers on 1 s runs, % busy", 100 * query(folder / "busy", BUSY)[0]["busy"]
     )

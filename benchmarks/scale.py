@@ -1,5 +1,6 @@
 """A million runs"""
 
+import math
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -8,11 +9,12 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from benchmarks.harness import TRIVIAL
-from benchmarks.measuring import CSPBENCH, Target, at_most, print_table, timed, write_grid
+from benchmarks.harness import ENDLESS, TRIVIAL
+from benchmarks.measuring import CSPBENCH, Block, Target, at_most, print_table, timed, write_grid
 from cspbench.driver.progress import Observer
 from cspbench.driver.submission import Submission
 from cspbench.runner import machine
+from cspbench.runner.site import FIRST_SAMPLE, HEARTBEAT_SECONDS, SAMPLE_GROWTH
 from cspbench.store.writer import writing
 
 INSTANCES = [{**TRIVIAL, "tightness": [0.2, 0.3, 0.4, 0.5, 0.6], "count": 10_000}]
@@ -30,9 +32,8 @@ def measure(folder: Path) -> Iterator[Target]:
     grid = write_grid(folder / "million.toml", INSTANCES, ALGORITHMS, seeds=SEEDS)
     results = folder / "million"
     planning = timed(*CSPBENCH, "submit", grid, "--out", results, "--dry-run")
-    timed(
-        sys.executable, "-m", __name__, grid, results
-    )  # a child inherits its parent's peak memory
+    # In another process, since a child inherits its parent's peak memory.
+    timed(sys.executable, "-m", __name__, grid, results)
     resuming = timed(*CSPBENCH, "submit", grid, "--out", results, "--dry-run")
     report = timed(*CSPBENCH, "report", results, "--format", "html", "-o", folder / "report.html")
     grouping = "SELECT algorithm, status, avg(cpu_time) FROM runs GROUP BY ALL"
@@ -45,21 +46,32 @@ def measure(folder: Path) -> Iterator[Target]:
     yield at_most(20, "Their report, s", report.seconds)
     yield at_most(2000, "Their report, MB of memory", report.megabytes)
     yield at_most(10, "Their report, MB on disk", (folder / "report.html").stat().st_size / 1e6)
-    cost = driver_cost(folder)
+    batched = driver_cost(folder / "quick", TRIVIAL, 1200, seeds=(200, 3200))
+    # These are too long to share a call, and too short to be sampled.
+    call = driver_cost(folder / "single", ENDLESS, 0.25, seeds=(10, 250))
+    print(f"\nThe driver's CPU time: {1000 * batched:.2f} ms for a trivial run.")
+    rows = [(length, calls(length), 1000 * call * calls(length)) for length in (1, 1200)]
     print_table(
-        ["Driver's CPU ms a run", "Cores it feeds with 1 s runs", "with 1200 s runs"],
-        [(1000 * cost, 1 / cost, 1200 / cost)],
+        ["Seconds a run", "Calls", "Driver's CPU ms", "Cores it feeds"],
+        [(*row, 1000 * row[0] / row[2]) for row in rows],
     )
 
 
-def driver_cost(folder: Path) -> float:
-    """The difference between two grids, which cancels starting and stopping."""
-    seconds, counts = [], (200, 3200)
-    for count in counts:
-        grid = write_grid(folder / f"{count}.toml", [{**TRIVIAL, "count": count}], [{}])
+def calls(seconds: float) -> int:
+    """At most, for one run: its result, its samples and its signs of life."""
+    samples = 1 + int(math.log(seconds / FIRST_SAMPLE, SAMPLE_GROWTH))
+    return 1 + samples + int(seconds / HEARTBEAT_SECONDS)
+
+
+def driver_cost(folder: Path, instance: Block, timeout: float, seeds: tuple[int, int]) -> float:
+    """CPU seconds a run: the difference between two grids, which cancels starting and stopping."""
+    folder.mkdir()
+    seconds = []
+    for count in seeds:
+        grid = write_grid(folder / f"{count}.toml", [instance], [{}], seeds=count, timeout=timeout)
         command = [sys.executable, "-c", DRIVER_SECONDS, str(grid), str(folder / str(count))]
         seconds.append(float(subprocess.check_output(command)))
-    return (seconds[1] - seconds[0]) / (counts[1] - counts[0])
+    return (seconds[1] - seconds[0]) / (seeds[1] - seeds[0])
 
 
 def store_invented_runs(grid: Path, results: Path) -> None:

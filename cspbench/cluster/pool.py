@@ -15,8 +15,9 @@ import ray
 
 from cspbench.cluster.nodes import Node, Nodes
 from cspbench.cluster.outcomes import Lost, Outcome, Unreached
-from cspbench.cluster.slot import BATCH_SECONDS, HEARTBEAT_SECONDS, Slot
+from cspbench.cluster.slot import BATCH_SECONDS, Slot
 from cspbench.runner.job import Attachment, Finished, Job
+from cspbench.runner.site import HEARTBEAT_SECONDS
 
 Ticket = TypeVar("Ticket")
 

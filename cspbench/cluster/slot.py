@@ -10,8 +10,8 @@ import ray
 
 from cspbench.runner.client import SupervisorClient
 from cspbench.runner.job import Finished
+from cspbench.runner.site import HEARTBEAT_SECONDS
 
-HEARTBEAT_SECONDS = 10.0
 BATCH_SECONDS = 0.4
 
 

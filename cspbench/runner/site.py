@@ -10,6 +10,7 @@ from cspsolve.formats.reading import parse
 from cspsolve.model.problem import Problem
 
 POLL_SECONDS = 0.02
+HEARTBEAT_SECONDS = 10.0
 FIRST_SAMPLE, SAMPLE_GROWTH = 1.0, 1.3
 
 
