@@ -3,8 +3,9 @@
 import ipaddress
 import logging
 import socket
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from typing import Any
 
 from cspbench.cluster.offline import LOOPBACK, NO_ACCELERATORS, QUIET, environment, offline_ray
@@ -22,10 +23,11 @@ def _session(**settings: Any) -> Iterator[Any]:
 
     if ray.is_initialized():
         raise InputError("this process is already connected to Ray. Call ray.shutdown() first")
-    try:
-        yield lambda: ray.init(log_to_driver=False, logging_level=logging.ERROR, **settings)
-    finally:
-        ray.shutdown()
+    with redirect_stdout(sys.stderr):  # Ray prints its warnings where the results go
+        try:
+            yield lambda: ray.init(log_to_driver=False, logging_level=logging.ERROR, **settings)
+        finally:
+            ray.shutdown()
 
 
 @contextmanager

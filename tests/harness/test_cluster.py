@@ -111,8 +111,9 @@ def test_killing_a_worker_and_then_a_node_changes_no_row(loopback, tmp_path):
         loopback.cluster.remove_node(second, allow_graceful=False)
         loopback.cluster.remove_node(first, allow_graceful=False)
         loopback.add()  # only a node that joins can finish the grid now
-        messages = submit.communicate(timeout=400)[1]
+        summary, messages = submit.communicate(timeout=400)
     assert submit.returncode == 0 and "has joined" in messages, messages
+    assert "raylet" not in summary
     assert rows(tmp_path / "rough", COUNTERS) == rows(tmp_path / "calm", COUNTERS)
     assert len(rows(tmp_path / "rough")) == 26
     assert rows(tmp_path / "rough", "FROM runs WHERE attempt > 1")
