@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from benchmarks.harness import ENDLESS, TRIVIAL
-from benchmarks.measuring import CSPBENCH, Block, Target, at_most, print_table, timed, write_grid
+from benchmarks.measuring import CSPBENCH, Target, at_most, print_table, timed, write_grid
 from cspbench.driver.progress import Observer
 from cspbench.driver.submission import Submission
 from cspbench.runner import machine
@@ -23,7 +23,7 @@ SEEDS, BATCH = 5, 50_000
 
 DRIVER_SECONDS = """
 import sys, time, cspbench.driver.progress as progress, cspbench.driver.submission as submission
-submission.Submission(sys.argv[1], sys.argv[2], (), progress.Observer()).run(None, None)
+submission.Submission(sys.argv[1], sys.argv[2], (), progress.Observer()).run(None, 16)
 print(time.process_time())
 """
 
@@ -46,10 +46,9 @@ def measure(folder: Path) -> Iterator[Target]:
     yield at_most(20, "Their report, s", report.seconds)
     yield at_most(2000, "Their report, MB of memory", report.megabytes)
     yield at_most(10, "Their report, MB on disk", (folder / "report.html").stat().st_size / 1e6)
-    batched = driver_cost(folder / "quick", TRIVIAL, 1200, seeds=(200, 3200))
-    # These are too long to share a call, and too short to be sampled.
-    call = driver_cost(folder / "single", ENDLESS, 0.25, seeds=(10, 250))
-    print(f"\nThe driver's CPU time: {1000 * batched:.2f} ms for a trivial run.")
+    # With 16 at a time, these are too long to share a call, and too short to be sampled.
+    call = driver_cost(folder, timeout=0.025 * machine.physical_cores())
+    print(f"\nA call costs the driver {1000 * call:.2f} ms of CPU time.")
     rows = [(length, calls(length), 1000 * call * calls(length)) for length in (1, 1200)]
     print_table(
         ["Seconds a run", "Calls", "Driver's CPU ms", "Cores it feeds"],
@@ -63,12 +62,11 @@ def calls(seconds: float) -> int:
     return 1 + samples + int(seconds / HEARTBEAT_SECONDS)
 
 
-def driver_cost(folder: Path, instance: Block, timeout: float, seeds: tuple[int, int]) -> float:
+def driver_cost(folder: Path, timeout: float) -> float:
     """CPU seconds a run: the difference between two grids, which cancels starting and stopping."""
-    folder.mkdir()
-    seconds = []
+    seconds, seeds = [], (100, 1100)
     for count in seeds:
-        grid = write_grid(folder / f"{count}.toml", [instance], [{}], seeds=count, timeout=timeout)
+        grid = write_grid(folder / f"{count}.toml", [ENDLESS], [{}], seeds=count, timeout=timeout)
         command = [sys.executable, "-c", DRIVER_SECONDS, str(grid), str(folder / str(count))]
         seconds.append(float(subprocess.check_output(command)))
     return (seconds[1] - seconds[0]) / (seeds[1] - seeds[0])

@@ -13,6 +13,7 @@ from cspbench.driver.dispatch import Dispatcher, Ticket
 from cspbench.driver.interrupts import Interrupts
 from cspbench.driver.progress import Observer
 from cspbench.grid.plan import Plan, find_grid, read_grid
+from cspbench.report.table import counted
 from cspbench.runner import machine
 from cspbench.runner.job import Command
 from cspbench.store.columns import STATUSES
@@ -80,11 +81,11 @@ class Submission:
 
     def forecast(self) -> str:
         plan, missing = self.plan, len(self.backlog().cells)
+        axes = {"instance": plan.instances, "algorithm": plan.algorithms, "seed": plan.seeds}
+        product = " × ".join(counted(len(axis), noun) for noun, axis in axes.items())
         return (
-            f"{plan.name}: {len(plan.instances):,} instances × {len(plan.algorithms):,} "
-            "algorithms × "
-            f"{len(plan.seeds):,} seeds = {self.stored_plan.run_count:,} runs\n"
-            f"{missing:,} runs to do, into {self.folder}\n"
+            f"{plan.name}: {product} = {counted(self.stored_plan.run_count, 'run')}\n"
+            f"{counted(missing, 'run')} to do, into {self.folder}\n"
             f"At worst {missing * plan.limits.cpu / 3600:,.2f} CPU hours, "
             f"at {plan.limits.cpu:g} s a run"
         )

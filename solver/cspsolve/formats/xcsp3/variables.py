@@ -123,7 +123,7 @@ def _subscripts(token: str, shape: list[int]) -> tuple[Any, ...]:
     parts = match[2][1:-1].split("][") if match else []
     if not match or len(parts) != len(shape):
         raise InputError(
-            f"'{token[:40]}' needs {len(shape)} subscripts, as in x{'[]' * len(shape)}"
+            f"'{token[:40]}' needs a subscript for each dimension, as in x{'[]' * len(shape)}"
         )
     subscripts: list[int | slice] = []
     for part, length in zip(parts, shape, strict=True):
