@@ -81,8 +81,8 @@ class Submission:
 
     def forecast(self) -> str:
         plan, missing = self.plan, len(self.backlog().cells)
-        axes = {"instance": plan.instances, "algorithm": plan.algorithms, "seed": plan.seeds}
-        product = " × ".join(counted(len(axis), noun) for noun, axis in axes.items())
+        sizes = len(plan.instances), len(plan.algorithms), len(plan.seeds)
+        product = " × ".join(map(counted, sizes, ("instance", "algorithm", "seed")))
         return (
             f"{plan.name}: {product} = {counted(self.stored_plan.run_count, 'run')}\n"
             f"{counted(missing, 'run')} to do, into {self.folder}\n"
