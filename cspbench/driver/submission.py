@@ -82,7 +82,7 @@ class Submission:
     def forecast(self) -> str:
         plan, missing = self.plan, len(self.backlog().cells)
         sizes = len(plan.instances), len(plan.algorithms), len(plan.seeds)
-        product = " × ".join(map(counted, sizes, ("instance", "algorithm", "seed")))
+        product = " x ".join(map(counted, sizes, ("instance", "algorithm", "seed")))
         return (
             f"{plan.name}: {product} = {counted(self.stored_plan.run_count, 'run')}\n"
             f"{counted(missing, 'run')} to do, into {self.folder}\n"
