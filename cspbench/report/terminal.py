@@ -23,14 +23,14 @@ def print_summary(folder: Path, console: Console) -> None:
         _print_table(tables.summary(results), console)
         if (bounds := tables.bounds(results)).rows:
             _print_table(bounds, console)
-        console.print(Text(one_line(" ".join(conclude(results)))), soft_wrap=True)
+        _print_prose(Text(one_line(" ".join(conclude(results)))), console)
         _print_labelled("Caution", "yellow", tables.cautions(results), console)
         for verdict in results.verdicts:
             style = f"bold {_STYLES.get(verdict.outcome, 'yellow')}"
             label = (f"\nClaim {verdict.outcome}: ", style)
-            console.print(Text.assemble(label, one_line(verdict.sentence)), soft_wrap=True)
+            _print_prose(Text.assemble(label, one_line(verdict.sentence)), console)
             for line in filter(None, verdict.figures):
-                console.print(Text(f"  {one_line(line)}"), soft_wrap=True)
+                _print_prose(Text(f"  {one_line(line)}"), console)
 
 
 def print_diff(diff: Diff, console: Console) -> None:
@@ -45,9 +45,14 @@ def print_diff(diff: Diff, console: Console) -> None:
         console.print(Text("No regression.", "green"))
 
 
+def _print_prose(text: Text, console: Console) -> None:
+    """Broken between words on a terminal, and kept on one line in a file or a pipe."""
+    console.print(text, soft_wrap=not console.is_terminal)
+
+
 def _print_labelled(label: str, style: str, lines: list[str], console: Console) -> None:
     for line in lines:
-        console.print(Text.assemble((f"{label}: ", style), one_line(line)), soft_wrap=True)
+        _print_prose(Text.assemble((f"{label}: ", style), one_line(line)), console)
 
 
 def _print_disagreements(rows: list[Row], console: Console) -> None:
@@ -59,7 +64,7 @@ def _print_disagreements(rows: list[Row], console: Console) -> None:
         "but {other_algorithm} (seed {other_seed}) has {other_answer}"
     )
     for row in rows[:MOST_ROWS]:
-        console.print(Text(one_line(sentence.format(**row))), soft_wrap=True)
+        _print_prose(Text(one_line(sentence.format(**row))), console)
     if len(rows) > MOST_ROWS:
         console.print(Text(f"  and {len(rows) - MOST_ROWS:,} more"))
     console.print()
