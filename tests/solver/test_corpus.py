@@ -5,7 +5,7 @@ import re
 import pytest
 
 import cspsolve
-from cspsolve.formats.xcsp3.solution import instantiation, read_solution
+from cspsolve.formats.xcsp3.solution import instantiation_of, read_solution
 from cspsolve.model.checker import find_fault
 from tests.support import corpus, preset, rows_of
 
@@ -30,7 +30,7 @@ def test_known_answers_are_found(folders):
         assert (result.status, result.objective) == (row["status"], objective), row["file"]
         if result.solution:
             found = read_solution(problem, " ".join(map(str, result.solution.values())))
-            assert read_solution(problem, instantiation(problem, found)) == found
+            assert read_solution(problem, instantiation_of(problem.show(found), None)) == found
             assert find_fault(problem, found, objective) is None
         if row["solutions"] and int(row["solutions"]) <= MOST_COUNTED:
             counted = cspsolve.solve(problem, goal="all", **preset("fast"))

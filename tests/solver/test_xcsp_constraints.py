@@ -7,7 +7,7 @@ import pytest
 import cspsolve
 from cspsolve.checking.brute_force import all_solutions
 from cspsolve.errors import InputError, Unsupported
-from cspsolve.formats.xcsp3.solution import instantiation, read_solution
+from cspsolve.formats.xcsp3.solution import instantiation_of, read_solution
 from cspsolve.model.checker import find_fault
 
 VARIABLES = '<array id="x" size="[4]"> 0..3 </array>'
@@ -311,7 +311,7 @@ def test_a_solution_is_read_in_every_spelling(padded, text):
 
 
 def test_a_written_solution_is_read_back(padded):
-    text = instantiation(padded, [4, 4, 4, 0, 1, 8])
+    text = instantiation_of(padded.show([4, 4, 4, 0, 1, 8]), None)
     assert "<values> 4 4 4 * green 8 </values>" in text
     assert read_solution(padded, text) == [4, 4, 4, 0, 1, 8]
 

@@ -1,7 +1,5 @@
 """What `mac`, `fc` and `bt` each do after a branch. `assigned` is x for `x = a`, or else NONE."""
 
-from typing import ClassVar
-
 from cspsolve.engine.domains import NONE
 from cspsolve.engine.network import RETIRED, STATE, Network
 from cspsolve.jit import Ints, State, ints, kernel
@@ -9,8 +7,6 @@ from cspsolve.search.future import Future
 
 
 class Inference(State):
-    propagates_root: ClassVar[bool] = False
-
     network: Network
     future: Future
 
@@ -22,8 +18,6 @@ class Inference(State):
 
 
 class MaintainConsistency(Inference):
-    propagates_root = True
-
     @kernel
     def infer(self, assigned: int) -> bool:
         if not self.network.propagate():

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from cspsolve.errors import InputError
 from cspsolve.formats.numbers import integer
-from cspsolve.model.problem import Assignment, Problem, Shown, Variable
+from cspsolve.model.problem import Problem, Shown, Variable
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _PREFIX = re.compile(r"^\s*v(?=\s|$)", re.MULTILINE)
@@ -17,13 +17,8 @@ _CELL = re.compile(r"([^\[\]]+)((?:\[[0-9]{1,9}\])+)")
 _BLOCK = re.compile(r"([^\[\]]+)((?:\[(?:[0-9]{1,9}(?:\.\.[0-9]{1,9})?)?\])+)")
 
 
-def instantiation(problem: Problem, assignment: Assignment) -> str:
-    """The text that follows `v`, on one line. Padding is `*`."""
-    objective = problem.objective.value(assignment) if problem.objective else None
-    return instantiation_of(problem.show(assignment), objective)
-
-
 def instantiation_of(solution: Mapping[str, Shown], objective: int | None) -> str:
+    """The text that follows `v`, on one line. Padding is `*`."""
     names = html.escape(" ".join(solution), quote=False)
     values = html.escape(" ".join(map(str, solution.values())), quote=False)
     cost = "" if objective is None else f' cost="{objective}"'
