@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -17,9 +18,18 @@ class Graph(State):
     slots_start: Ints
     slots_by_variable: Int32s
 
-    def __init__(self, variable_count: int, scopes: Sequence[Sequence[int]]) -> None:
+    def __init__(
+        self, variable_count: int, scopes: Sequence[Sequence[int]], bases: Any = None
+    ) -> None:
+        """With `bases`, each variable gives way to its base."""
         arities = np.fromiter(map(len, scopes), np.int64, len(scopes))
         variables = np.fromiter(chain.from_iterable(scopes), np.int32)
+        if bases is not None:
+            constraints, variables = np.repeat(np.arange(len(scopes)), arities), bases[variables]
+            slots = constraints * variable_count + variables
+            firsts = np.sort(np.unique(slots, return_index=True)[1])
+            variables = variables[firsts]
+            arities = np.bincount(constraints[firsts], minlength=len(scopes))
         self.scope_start = offsets(arities)
         self.slot_variable = int32s(variables)
         self.slot_constraint = int32s(np.repeat(np.arange(len(scopes)), arities))

@@ -1,7 +1,7 @@
 """Domains and propagators together, and the loop that brings them to a fixpoint."""
 
 from collections.abc import Sequence
-from functools import cache
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from cspsolve.engine.counters import Counters
 from cspsolve.engine.domains import NONE, Declared, Domains
 from cspsolve.engine.graph import Graph
 from cspsolve.engine.intervals import MOST_HOLES
-from cspsolve.engine.propagator import ANY_SIZE, CONSISTENT, ENTAILED, NO_CULPRIT, Propagator
+from cspsolve.engine.propagator import ANY_SIZE, CONSISTENT, ENTAILED, NO_CULPRIT
 from cspsolve.engine.queue import Queue
 from cspsolve.engine.views import LISTED, VIEW
 from cspsolve.engine.wiring import Wiring
@@ -66,16 +66,12 @@ class Network(State):
         self.domains = domains = Domains(declared, most_holes)
         self.counters, self.propagators, self.wiring = counters, wiring.propagators, wiring
         self.work_limit = TIRELESS
-        form, base, scopes = np.asarray(domains.form), np.asarray(domains.base), wiring.scopes
-        if VIEW in form:
-            scopes = [list(dict.fromkeys(base[list(scope)].tolist())) for scope in scopes]
-        self.graph = Graph(len(declared), scopes)
+        form, base = np.asarray(domains.form), np.asarray(domains.base)
+        self.graph = Graph(len(declared), wiring.scopes, base if VIEW in form else None)
         watchers, watched = np.array(wiring.watchers, int), np.array(wiring.watched, int)
-        self.parts = _entries(
-            wiring,
-            set(watchers[form[watched] != LISTED].tolist()),
-            np.asarray(domains.declared_sizes).tolist(),
-        )
+        is_on_any = np.zeros(len(wiring.parts), bool)
+        is_on_any[watchers[form[watched] != LISTED]] = True
+        self.parts = _entries(wiring, is_on_any, np.asarray(domains.declared_sizes).tolist())
         self.ran_at = self.retirement = filled(len(wiring.parts), -1)
 
         by_bounds = np.array([bound_events and p.wakes_on_bounds for p, _ in wiring.parts], bool)
@@ -90,12 +86,12 @@ class Network(State):
         self.standing = ints(wiring.standing)
         self.deferred = Queue(len(wiring.parts))
         self.contradictory = 0 in domains.initial_sizes
-        for state in (self, *self.propagators):
-            state.attach(self.domains.trail)
+        self.attach(domains.trail)
+        wiring.attach(domains.trail)
 
     @property
     def check_unit(self) -> str | None:
-        units = {type(propagator).check_unit for propagator in self.propagators} - {None}
+        units = {kind.check_unit for kind in {type(each) for each in self.propagators}} - {None}
         return "mixed" if len(units) > 1 else next(iter(units), None)
 
     @property
@@ -209,18 +205,21 @@ class Network(State):
                 return False
 
 
-def _entries(wiring: Wiring, on_any: set[int], sizes: Sequence[int]) -> IntRows:
-    """The rows of `parts`. Those `on_any` have a variable that is not listed."""
+def _entries(wiring: Wiring, is_on_any: Any, sizes: Sequence[int]) -> IntRows:
+    """The rows of `parts`. A part `is_on_any` if it has a variable that is not listed."""
 
-    @cache
-    def code_of(kind: type[Propagator], is_on_any: bool) -> int:
-        is_general = is_on_any or (kind.reads_all_variables and on_any)
-        return address_of(kind.run_on_any if is_general else kind.run)
+    def row_of(p: int) -> tuple[int, ...]:
+        propagator, part = wiring.parts[p]
+        kind, effort = type(propagator), propagator._effort(part, sizes)
+        return id(kind), propagator.address, part, kind.idempotent, kind.deferred, effort
 
-    cells: list[int] = []
-    for p, (propagator, part) in enumerate(wiring.parts):
-        kind: Any = type(propagator)
-        effort = propagator._effort(part, sizes)
-        code = code_of(kind, p in on_any)
-        cells += code, propagator.address, part, kind.idempotent, kind.deferred, effort
-    return ints(cells).reshape(-1, 6)  # type: ignore[no-any-return]
+    cells = np.fromiter(chain.from_iterable(wiring.facts("entry", row_of)), np.int64)
+    rows = cells.reshape(-1, 6)
+    _, firsts, variant = np.unique(2 * rows[:, CODE] + is_on_any, True, True)
+    codes = []
+    for p in firsts.tolist():
+        kind: Any = type(wiring.parts[p][0])
+        is_general = is_on_any[p] or (kind.reads_all_variables and is_on_any.any())
+        codes.append(address_of(kind.run_on_any if is_general else kind.run))
+    rows[:, CODE], rows[:, STATE] = ints(codes)[variant], wiring.running(rows[:, STATE])
+    return rows

@@ -1,12 +1,15 @@
 """The list of propagators and what wakes each, from which a `Network` is made."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 
 from cspsolve.engine.propagator import Propagator
 from cspsolve.jit import State
-from cspsolve.jit.copying import Copier
+from cspsolve.jit.copying import Copy, Image
+
+Fact = TypeVar("Fact")
 
 
 class Wiring:
@@ -20,16 +23,41 @@ class Wiring:
         self.wake_sizes: list[int] = []
         self.standing: list[int] = []
         """Parts that run after every branch, because more than domains decides their outcome."""
-        self.explainers: dict[int, State | None] = {}
-        """By part, what explains for a propagator that has no `explain` of its own."""
+        self.explainers: dict[int, Callable[[], State | None]] = {}
+        """By part, what makes an explainer for a propagator that has no `explain` of its own."""
+        self._original: Wiring | None = None
+        self._copy: Copy | None = None
+        self._facts: dict[str, list[Any]] = {}
 
-    def copy(self, copier: Copier) -> "Wiring":
-        """With propagators of its own. None may have run yet."""
+    def copy(self, image: Image | None) -> "Wiring":
+        """With an image of the propagators, it runs copies of them, which Python cannot see."""
         other = Wiring()
-        vars(other).update({name: items.copy() for name, items in vars(self).items()})
-        other.propagators = list(map(copier.state, self.propagators))
-        other.parts = [(copier.state(propagator), part) for propagator, part in self.parts]
+        for name, items in vars(self).items():
+            if not name.startswith("_"):
+                setattr(other, name, items.copy())
+        if image:
+            other._original, other._copy = self, Copy(image)
         return other
+
+    def facts(self, name: str, of_part: Callable[[int], Fact]) -> list[Fact]:
+        """One for each part. What copies have in common is worked out once under that name."""
+        known: list[Fact] = []
+        if original := self._original:
+            if name not in original._facts:
+                original._facts[name] = list(map(of_part, range(len(original.parts))))
+            known = original._facts[name]
+        return [*known, *map(of_part, range(len(known), len(self.parts)))]
+
+    def running(self, addresses: Any) -> Any:
+        """For the addresses of propagators, those of the states that the network runs."""
+        return self._copy.moved(addresses) if self._copy else addresses
+
+    def attach(self, trail: State) -> None:
+        if self._copy:
+            self._copy.attach(trail)
+        copied = len(self._original.propagators) if self._original else 0
+        for propagator in self.propagators[copied:]:
+            propagator.attach(trail)
 
     def add_constraint(self, scope: Sequence[int]) -> int:
         """Number a constraint, over distinct variables, so that it can count in degrees."""

@@ -1,12 +1,14 @@
 """Every binary constraint of a network, as two arcs over shared bit matrices."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from cspsolve.jit import Int32s, Ints, State, Vector, int32s, ints, kernel, offsets, zeros
 from cspsolve.layouts.bit_matrices import BitMatrices
+
+Derived = TypeVar("Derived")
 
 
 class BinaryConstraint(NamedTuple):
@@ -47,10 +49,17 @@ class Arcs(State):
         self.matrix_at = pool_start[pairs[order >> 1] + (order & 1)]
         self.bits = np.concatenate([zeros(0), *pool])
         self.first_literal = offsets(ints(sizes)[target])
+        self._derived: dict[object, Any] = {}
 
     @property
     def literal_count(self) -> int:
         return self.first_literal[len(self.target)]
+
+    def derived(self, build: Callable[["Arcs"], Derived]) -> Derived:
+        """`build(self)`, computed once. Nothing may change the result."""
+        if build not in self._derived:
+            self._derived[build] = build(self)
+        return self._derived[build]  # type: ignore[no-any-return]
 
     @kernel(inline=True)
     def out_of(self, y: int) -> range:

@@ -17,7 +17,6 @@ class Lanes(State):
     conflicts. A source's lanes are sorted by that number, so the ones that matter come first.
     """
 
-    arcs: Arcs
     start: Ints
     places: Int32Rows
     first_literal: Ints
@@ -29,7 +28,6 @@ class Lanes(State):
 
     def __init__(self, arcs: Arcs) -> None:
         sizes, degrees = np.asarray(arcs.sizes), np.diff(np.asarray(arcs.start))
-        self.arcs = arcs
         most_conflicts = zeros(len(arcs.target))
         _count_conflicts(arcs, most_conflicts)
         order = np.lexsort((-most_conflicts, np.repeat(np.arange(len(sizes)), degrees)))
@@ -40,10 +38,10 @@ class Lanes(State):
         self.stops = zeros(first_literal[-1], np.int32)
         self.wake_sizes, self.row_width = zeros(len(sizes)), zeros(len(sizes))
         self.row_start = self.rows = zeros(0)
-        self.lay_out(int32s(order), most_conflicts, offsets(np.maximum(words_for(sizes), 1)))
+        self.lay_out(arcs, int32s(order), most_conflicts, offsets(np.maximum(words_for(sizes), 1)))
         self.row_start = row_start = offsets(sizes * np.asarray(self.row_width))
         self.rows = zeros(row_start[-1])
-        self.fill(offsets(np.maximum(words_for(sizes), 1)))
+        self.fill(arcs, offsets(np.maximum(words_for(sizes), 1)))
 
     @kernel(inline=True)
     def stop(self, y: int, size: int) -> int:
@@ -56,8 +54,7 @@ class Lanes(State):
         return self.rows[at : at + self.row_width[y]]
 
     @kernel
-    def lay_out(self, order: Int32s, most_conflicts: Ints, domain_start: Ints) -> None:
-        arcs = self.arcs
+    def lay_out(self, arcs: Arcs, order: Int32s, most_conflicts: Ints, domain_start: Ints) -> None:
         for y in range(len(arcs.sizes)):
             stops = self.stops[self.first_literal[y] : self.first_literal[y + 1]]
             lane, word, used, settled = self.start[y], 0, 0, len(stops)
@@ -78,8 +75,7 @@ class Lanes(State):
             self.row_width[y] = word + (used > 0)
 
     @kernel
-    def fill(self, domain_start: Ints) -> None:
-        arcs = self.arcs
+    def fill(self, arcs: Arcs, domain_start: Ints) -> None:
         for y in range(len(arcs.sizes)):
             for lane in range(self.start[y], self.start[y + 1]):
                 place = self.places[lane]

@@ -20,10 +20,9 @@ from cspsolve.engine.stats import Stats
 from cspsolve.engine.wiring import Wiring
 from cspsolve.errors import Unsupported
 from cspsolve.jit import int32s
-from cspsolve.jit.copying import Copier
-from cspsolve.layouts.arcs import Arcs, BinaryConstraint
+from cspsolve.jit.copying import Image
+from cspsolve.layouts.arcs import BinaryConstraint
 from cspsolve.layouts.bit_matrices import BitMatrices
-from cspsolve.layouts.indexed_tables import IndexedTable
 from cspsolve.options.kinds import BINARY_ALGORITHMS
 from cspsolve.options.options import Options
 from cspsolve.posting.domain_forms import refuse_too_many, widest_listed
@@ -37,7 +36,6 @@ from cspsolve.propagators.arithmetic.cost_bounds import CostBound
 from cspsolve.propagators.arithmetic.cycles import COST, CycleCutter, Inequality
 from cspsolve.propagators.arithmetic.mapping import Mapping
 from cspsolve.propagators.arithmetic.sums import ShortEquation
-from cspsolve.propagators.tables.table_reasons import reasons_for
 
 Made = TypeVar("Made")
 
@@ -76,8 +74,6 @@ class Builder(VariableStore):
         self.vector_words = 0
         self.relations: list[Relational] = []
         """Those that became tables or bit matrices."""
-        self.tables: dict[int, IndexedTable] = {}
-        """By part of the wiring."""
         self.ranges: dict[Expression, Range] = {}
         self._consulted: set[str] = set()
         self._made: dict[Hashable, Any] = {}
@@ -91,14 +87,18 @@ class Builder(VariableStore):
         """Whether another search of the run would have posted the same."""
         return all(_choice_in(options, name) == self.choice(name) for name in self._consulted)
 
-    def copy(self, options: Options) -> Builder:
-        """For such a search. Raises `CannotCopy`."""
+    def image(self) -> Image:
+        """Of its propagators, none of which may have run. Raises `CannotCopy`."""
+        return Image(self.wiring.propagators, [self.forms])
+
+    def copy(self, options: Options, image: Image | None = None) -> Builder:
+        """For such a search. With no image the two share their propagators."""
         other = copy.copy(self)
         for name, items in vars(self).items():
             if isinstance(items, list | dict | set):
                 setattr(other, name, items.copy())
         other.binary.update({name: group.copy() for name, group in self.binary.items()})
-        other.options, other.wiring = options, self.wiring.copy(Copier([self.forms]))
+        other.options, other.wiring = options, self.wiring.copy(image)
         return other
 
     def once(self, key: Hashable, make: Callable[[], Made]) -> Made:
@@ -246,14 +246,14 @@ class Builder(VariableStore):
         # `vector` finds a domain's words from these, and only a listed variable has its own.
         sizes = [len(values) if isinstance(values, np.ndarray) else 0 for values in self.declared()]
         for algorithm, constraints in self.binary.items():
-            propagator = self.make(BINARY_ALGORITHMS[algorithm], Arcs(sizes, constraints))
+            propagator = self.make(
+                BINARY_ALGORITHMS[algorithm], self.forms.arcs(sizes, constraints)
+            )
             sources = {
                 x for constraint in constraints for x in (constraint.first, constraint.second)
             }
             for y in sorted(sources):
                 self.wiring.add_part(propagator, y, [y], [propagator.wake_size(y)], first=True)
-        for p, table in self.tables.items() if self.options.method.learns else ():
-            self.wiring.explainers[p] = reasons_for(self.wiring.parts[p][0].scope, table)
         network = Network(
             self.declared(), self.wiring, counters, self.options.bound_events, most_holes
         )

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cspsolve.jit import ints
+from cspsolve.layouts.arcs import Arcs, BinaryConstraint
 from cspsolve.layouts.bit_matrices import BitMatrices
 from cspsolve.layouts.expression_program import Program, tabulate
 from cspsolve.layouts.indexed_tables import IndexedTable, index_relation, refuse_enumeration
@@ -87,6 +88,12 @@ class Forms:
             return BitMatrices.of(self.dense(source, domains))
 
         return self._once("matrices", source, domains, make)
+
+    def arcs(self, sizes: Sequence[int], constraints: Sequence[BinaryConstraint]) -> Arcs:
+        key = "arcs", tuple(sizes), *((number, x, y, id(m)) for number, x, y, m in constraints)
+        if key not in self._made:
+            self._made[key] = Arcs(sizes, constraints), constraints  # the ids stay their own
+        return self._made[key][0]  # type: ignore[no-any-return]
 
     def program(self, source: Intension) -> Program:
         return self._once("program", source, (), lambda: Program(source.template))

@@ -1,6 +1,7 @@
 """Posts tables and expressions, with the algorithm that the options name or that `auto` picks."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from cspsolve.problem.problem import Values
 from cspsolve.propagators.tables.dense_table import DenseTable
 from cspsolve.propagators.tables.starred_conflicts import StarredConflicts
 from cspsolve.propagators.tables.str_n_short import StrNShort
+from cspsolve.propagators.tables.table_reasons import reasons_for
 from cspsolve.propagators.testers import ExpressionTester, TableTester
 from cspsolve.propagators.unary import Unary
 
@@ -83,7 +85,8 @@ def _post_table(
 
 def _add_table(propagator: Propagator, table: IndexedTable, builder: Builder) -> None:
     builder.add(propagator)
-    builder.tables[len(builder.wiring.parts) - 1] = table
+    wiring = builder.wiring
+    wiring.explainers[len(wiring.parts) - 1] = partial(reasons_for, propagator.scope, table)
 
 
 def _post_unary(source: Relational, x: int, builder: Builder) -> None:

@@ -2,7 +2,6 @@
 
 import copy
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -14,10 +13,10 @@ from cspsolve.engine.network import Network
 from cspsolve.engine.run import Run
 from cspsolve.errors import InputError
 from cspsolve.jit import Trail, zeros
-from cspsolve.jit.copying import CannotCopy
 from cspsolve.options.kinds import PREPROCESSORS
 from cspsolve.options.options import Options
 from cspsolve.posting import Builder
+from cspsolve.posting.blueprints import Blueprints
 from cspsolve.posting.relation_forms import Forms, Reduced
 from cspsolve.preprocess.preprocessor import Preprocessor
 from cspsolve.preprocess.simplification import Simplified, simplify
@@ -40,8 +39,8 @@ class Root:
         self.options, self.forms, self.gap = run.options, Forms(), Gap(run)
         self.trail: Trail | None = None
         """That of the domains that were propagated last."""
-        self.posted: list[Builder] | None = None
-        """If several searches will each want a network: what has been posted, to be copied."""
+        self.blueprints: Blueprints | None = None
+        """If several searches will each want a network."""
 
     def under(self, options: Options) -> "Root":
         """For a further search of the same run, which shares what has been prepared."""
@@ -89,17 +88,16 @@ class Root:
     def builder(self, testing: bool = False) -> Builder:
         constraints = self.constraints
         self.run.enter("build")
-        for posted in self.posted or ():
-            if posted.serves(self.options):
-                return posted.copy(self.options)
+        if self.blueprints:
+            return self.blueprints.builder(self.options, self._empty_builder)
+        builder = self._empty_builder(testing)
+        builder.post_all(constraints)
+        return builder
+
+    def _empty_builder(self, testing: bool = False) -> Builder:
         problem, leaders = self.simplified
         builder = Builder(problem, self.options, self.counters.stats, self.forms, testing)
         builder.merge(leaders)
-        builder.post_all(constraints)
-        if self.posted is not None:
-            with suppress(CannotCopy):
-                builder, posted = builder.copy(self.options), builder
-                self.posted.append(posted)
         return builder
 
     def finish(self, builder: Builder) -> Network:

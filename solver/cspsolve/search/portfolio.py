@@ -8,6 +8,7 @@ import numpy as np
 from cspsolve.engine.algorithm import attach_so_far, create
 from cspsolve.engine.network import Network
 from cspsolve.options.options import Options
+from cspsolve.posting.blueprints import Blueprints
 from cspsolve.preprocess.root import Root
 from cspsolve.search.exhaustive import Exhaustive
 from cspsolve.search.search_method import SearchMethod, Solutions
@@ -56,7 +57,7 @@ class Portfolio(SearchMethod, name="portfolio"):
 
     def __init__(self, root: Root) -> None:
         super().__init__(root)
-        root.posted = []
+        root.blueprints = Blueprints(root.constraints)
         self.members = members = [Member({"search": "mac"}, 1)]
         network = self._method_of(members[0]).tree.network
         members.append(Member(LCG, ON_TABLES if _is_of_tables(network) else 1))

@@ -18,7 +18,7 @@ class VectorAc(ArcPropagator, name="vector"):
 
     def __init__(self, arcs: Arcs) -> None:
         super().__init__(arcs)
-        self.lanes = Lanes(arcs)
+        self.lanes = arcs.derived(Lanes)
         self.supported = zeros(max(self.lanes.row_width))
 
     def wake_size(self, y: int) -> int:

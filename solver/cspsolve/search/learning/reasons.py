@@ -1,5 +1,7 @@
 """Asks the propagators why, and answers for those that cannot say."""
 
+from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,7 @@ from cspsolve.engine.history import (
 )
 from cspsolve.engine.network import EFFORT, Network
 from cspsolve.engine.views import LISTED
+from cspsolve.engine.wiring import Wiring
 from cspsolve.jit import IntRows, Ints, State, address_of, ints, kernel, offsets
 from cspsolve.jit.native import call, lowest_bit
 from cspsolve.search.learning.levels import DECIDED
@@ -47,16 +50,11 @@ class Reasons(State):
     def __init__(self, network: Network, store: Store) -> None:
         self.domains, self.history, self.store = network.domains, store.history, store
         self.why, self.network = Explanation(store.history), network
-        rows, scopes = [], []
-        for p, (propagator, part) in enumerate(network.wiring.parts):
-            explainer: Any = propagator._explainer or network.wiring.explainers.get(p)
-            entry = (
-                (address_of(type(explainer)._answer), explainer.address) if explainer else (0, 0)
-            )
-            scope = np.asarray(propagator.scope)
-            scopes.append(scope[:0] if propagator.reads_all_variables else scope)
-            rows.append((*entry, part, len(scope)))
-        self.parts = ints(rows).reshape(-1, 4)
+        wiring = network.wiring
+        self.entries = wiring.facts("reasons", partial(_entry, wiring))  # keeps explainers alive
+        rows = np.fromiter(chain.from_iterable(row for row, _, _ in self.entries), np.int64)
+        rows[STATE::4] = wiring.running(rows[STATE::4])
+        self.parts, scopes = ints(rows.reshape(-1, 4)), [scope for _, scope, _ in self.entries]
         self.scope_start = offsets(list(map(len, scopes)))
         self.scopes = ints(np.concatenate([ints([]), *scopes]))
 
@@ -180,3 +178,13 @@ class Reasons(State):
             self.why.cite_word(x, low >> 6, bits)
         else:
             self.why.cite_gone(x, low, high)
+
+
+def _entry(wiring: Wiring, p: int) -> tuple[tuple[int, ...], Any, State | None]:
+    """A part's row, its scope, and what explains it."""
+    (propagator, part), make = wiring.parts[p], wiring.explainers.get(p)
+    explainer: Any = propagator._explainer or (make and make())
+    entry = (address_of(type(explainer)._answer), explainer.address) if explainer else (0, 0)
+    scope = np.asarray(propagator.scope)
+    known = scope[:0] if propagator.reads_all_variables else scope
+    return (*entry, part, len(scope)), known, explainer

@@ -16,6 +16,7 @@ from cspsolve.posting.relation_forms import Relational
 from cspsolve.problem.constraints.intension import Intension
 from cspsolve.problem.expression import Var
 from cspsolve.problem.formulas import is_always_defined
+from cspsolve.propagators.arithmetic.linear import LinearSum
 from cspsolve.propagators.arithmetic.mapping import Mapping
 from cspsolve.propagators.arithmetic.product import Product
 from cspsolve.propagators.arithmetic.sums import ShortEquation, SumOutside, SumReified, SumWithin
@@ -72,6 +73,10 @@ class Relaxer(Program):
             result = combined((1, result), (-1, self.value(target.variable)))
         self.hold(result, target.low if above else None, target.high if below else None)
 
+    def sum_of(self, total: LinearSum) -> Form:
+        """In an order that does not tell whether the propagator has run."""
+        return self.total(dict(sorted(total.coefficients().items())))
+
     def by_value(self, x: int) -> dict[int, Form]:
         return {self.live(x)[a]: test for a, test in self.tests(x).items()}
 
@@ -87,17 +92,17 @@ def _listed(numbers: object) -> list[int]:
 
 @relax.register
 def _sum(total: SumWithin | ShortEquation, lp: Relaxer) -> None:
-    lp.hold(lp.total(total.sum.coefficients()), total.low, total.high)
+    lp.hold(lp.sum_of(total.sum), total.low, total.high)
 
 
 @relax.register
 def _sum_outside(total: SumOutside, lp: Relaxer) -> None:
-    _outside({ONE: 1}, lp.total(total.sum.coefficients()), total.low, total.high, lp)
+    _outside({ONE: 1}, lp.sum_of(total.sum), total.low, total.high, lp)
 
 
 @relax.register
 def _reified_sum(total: SumReified, lp: Relaxer) -> None:
-    form, tests = lp.total(total.sum.coefficients()), lp.by_value(int(total.scope[0]))
+    form, tests = lp.sum_of(total.sum), lp.by_value(int(total.scope[0]))
     lp.hold_if(tests.get(total.inside, {}), form, total.low, total.high)
     _outside(tests.get(1 - total.inside, {}), form, total.low, total.high, lp)
 

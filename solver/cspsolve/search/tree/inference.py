@@ -1,7 +1,7 @@
 """What `mac`, `fc` and `bt` each do after a branch. `assigned` is x for `x = a`, or else NONE."""
 
 from cspsolve.engine.domains import NONE
-from cspsolve.engine.network import RETIRED, STATE, Network
+from cspsolve.engine.network import RETIRED, Network
 from cspsolve.jit import Ints, State, ints, kernel
 from cspsolve.search.future import Future
 
@@ -51,10 +51,7 @@ class BackwardChecking(Inference):
 
     def __init__(self, network: Network, future: Future) -> None:
         super().__init__(network, future)
-        by_address = {p.address: p.constraint for p in network.propagators}
-        self.constraints = ints(
-            [by_address[network.parts[p, STATE]] for p in range(len(network.parts))]
-        )
+        self.constraints = ints([p.constraint for p, _ in network.wiring.parts])
 
     @kernel
     def infer(self, assigned: int) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 
 from cspsolve.engine.counters import Counters
 from cspsolve.engine.domains import Domains
-from cspsolve.engine.network import RETIRED, STATE, Network
+from cspsolve.engine.network import RETIRED, Network
 from cspsolve.jit import Bytes, Ints, State, Vector, kernel, zeros
 from cspsolve.jit.native import count_bits
 from cspsolve.layouts.arcs import Arcs
@@ -41,8 +41,7 @@ class LookAhead(State):
         self.arcs = Arcs(list(self.domains.declared_sizes), context.binary)
         on_arcs = [p for p in network.propagators if isinstance(p, ArcPropagator)]
         self.counts_words = any(p.check_unit == "word" for p in on_arcs)
-        skipped = [p.address for p in network.propagators if len(p.scope) == 0]
-        self.skipped = np.isin(np.asarray(network.parts)[:, STATE], skipped).astype(np.uint8)
+        self.skipped = np.array([len(p.scope) == 0 for p, _ in network.wiring.parts], np.uint8)
         self.neighbours, self.sizes = zeros(context.variable_count), zeros(context.variable_count)
         self.listed_for, self.left = zeros(context.variable_count), zeros(len(self.domains.words))
 
