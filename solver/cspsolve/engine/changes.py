@@ -1,6 +1,8 @@
 """What a propagator's variables have lost since it last looked."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -20,13 +22,9 @@ class Changes(State):
     lost_words: Ints
 
     def __init__(self, scope: Sequence[int], sizes: Sequence[int]) -> None:
-        widths = [words_for(size) for size in sizes]
-        self.scope = ints(scope)
-        self.seen_sizes = ints(sizes).copy()
-        self.start = start = offsets(widths)
-        self.seen_words = words = filled(start[-1], -1)
-        words.view(np.uint64)[start[1:] - 1] = [(1 << ((size - 1) % 64 + 1)) - 1 for size in sizes]
-        self.lost_words = zeros(max(widths))
+        self.scope, self.seen_sizes = ints(scope), np.array(sizes, np.int64)
+        self.start, words, widest = _declared(tuple(sizes))
+        self.seen_words, self.lost_words = words.copy(), zeros(widest)
 
     @kernel(inline=True)
     def lost_count(self, i: int, domains: Domains) -> int:
@@ -47,3 +45,13 @@ class Changes(State):
     def overlook(self, i: int, domains: Domains) -> None:
         if self.lost_count(i, domains) > 0:
             self.take_lost(i, domains)
+
+
+@lru_cache(256)
+def _declared(sizes: tuple[int, ...]) -> tuple[Any, Any, int]:
+    """Where the words of each whole domain start, those words, and the most that one has."""
+    widths = [words_for(size) for size in sizes]
+    start = offsets(widths)
+    words = filled(start[-1], -1)
+    words.view(np.uint64)[start[1:] - 1] = [(1 << ((size - 1) % 64 + 1)) - 1 for size in sizes]
+    return start, words, max(widths)

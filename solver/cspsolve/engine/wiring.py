@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from cspsolve.engine.domains import NONE
 from cspsolve.engine.propagator import Propagator
 from cspsolve.jit import State
 from cspsolve.jit.copying import Copy, Image
@@ -47,6 +48,13 @@ class Wiring:
                 original._facts[name] = list(map(of_part, range(len(original.parts))))
             known = original._facts[name]
         return [*known, *map(of_part, range(len(known), len(self.parts)))]
+
+    def constraints_by_part(self) -> list[int]:
+        """NONE for a part that is not one constraint."""
+        parts = self.parts
+        return self.facts(
+            "constraint", lambda p: q.constraint if len((q := parts[p][0]).scope) else NONE
+        )
 
     def running(self, addresses: Any) -> Any:
         """For the addresses of propagators, those of the states that the network runs."""

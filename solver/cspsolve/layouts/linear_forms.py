@@ -14,7 +14,7 @@ Atoms = dict[Var | Call, int]
 """The coefficients, never 0, of variables and of the parts that are not linear."""
 
 ENDLESS = 2**256  # stands for no bound, and so does anything near it
-_RANGES = {"lt": (-ENDLESS, -1), "le": (-ENDLESS, 0), "ge": (0, ENDLESS), "gt": (1, ENDLESS)}
+RANGES = {"lt": (-ENDLESS, -1), "le": (-ENDLESS, 0), "ge": (0, ENDLESS), "gt": (1, ENDLESS)}
 _SYMMETRIC = ("mul", "min", "max", "dist", "eq", "ne", "and", "or", "xor", "iff")
 _MIRRORED = {"lt": "gt", "le": "ge", "ge": "le", "gt": "lt"}
 
@@ -84,7 +84,7 @@ def range_test(expression: Expression) -> RangeTest | None:
     operator, arguments = expression
     if operator in ("eq", "ne") and len(arguments) == 2:
         return RangeTest.of(Call("sub", arguments), 0, 0, operator == "eq")
-    if operator in _RANGES:
+    if operator in RANGES:
         return _inequality(operator, *arguments)
     if operator not in ("not", "and", "or", "imp") or len(arguments) > 2:
         return None
@@ -141,7 +141,7 @@ def _inequality(operator: str, left: Expression, right: Expression) -> RangeTest
     if isinstance(right, int) and (signed := inside_absolute(left)) is not None:
         reach = right - (operator in ("lt", "ge"))
         return RangeTest.of(signed, -reach, reach, operator in ("lt", "le"))
-    return RangeTest.of(Call("sub", (left, right)), *_RANGES[operator])
+    return RangeTest.of(Call("sub", (left, right)), *RANGES[operator])
 
 
 def _intersection(tests: Sequence[RangeTest]) -> RangeTest | None:

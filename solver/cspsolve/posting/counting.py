@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
+from cspsolve.layouts.linear_forms import RANGES
 from cspsolve.options.kinds import N_VALUES
+from cspsolve.posting import primitives
 from cspsolve.posting.all_different import value_numbers
 from cspsolve.posting.builder import Builder
 from cspsolve.posting.conditions import accepts, post_condition, posts, target
@@ -22,12 +24,29 @@ from cspsolve.propagators.globals.global_propagator import Distinct
 
 @posts(Sum)
 def post_sum(constraint: Sum, builder: Builder) -> None:
-    pairs = zip(constraint.coefficients, constraint.terms, strict=True)
-    total = call("add", 0, *(term if c == 1 else call("mul", c, term) for c, term in pairs))
     try:
-        post_condition(builder, total, constraint.condition)
+        if not _post_plain_sum(constraint, builder):
+            post_condition(builder, _total(constraint), constraint.condition)
     except TooWide:  # as an expression, it can still be evaluated
-        require(builder, accepts(constraint.condition, total))
+        require(builder, accepts(constraint.condition, _total(constraint)))
+
+
+def _total(constraint: Sum) -> Expression:
+    pairs = zip(constraint.coefficients, constraint.terms, strict=True)
+    return call("add", 0, *(term if c == 1 else call("mul", c, term) for c, term in pairs))
+
+
+def _post_plain_sum(constraint: Sum, builder: Builder) -> bool:
+    """A short way for distinct variables and a constant, as tens of thousands may be."""
+    operator, operand = constraint.condition
+    if type(operand) is not int or operator not in RANGES:
+        return False
+    pairs = zip(constraint.terms, constraint.coefficients, strict=True)
+    weights = {t.number: c for t, c in pairs if type(t) is Var and type(c) is int and c}
+    if is_plain := len(weights) == len(constraint.terms):
+        low, high = RANGES[operator]
+        primitives.post_sum(builder, weights, (low + operand, high + operand))
+    return is_plain
 
 
 def post_weighted_count(

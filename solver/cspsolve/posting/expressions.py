@@ -1,11 +1,12 @@
 """Decomposes expressions into primitives, with a variable for each part that needs one."""
 
 import math
+from collections.abc import Iterable
 from functools import lru_cache, partial
-from itertools import combinations, pairwise
 
 import numpy as np
 
+from cspsolve.layouts.clause_forms import Disjunct, as_disjunction, disjuncts
 from cspsolve.layouts.expression_images import images
 from cspsolve.layouts.expression_program import UNDEFINED, fits_machine_words
 from cspsolve.layouts.linear_forms import (
@@ -16,32 +17,35 @@ from cspsolve.layouts.linear_forms import (
     meaning_of,
     range_test,
 )
-from cspsolve.posting import primitives
+from cspsolve.posting import clauses, primitives
 from cspsolve.posting.builder import Builder
 from cspsolve.posting.primitives import bounds, is_total, require
 from cspsolve.problem.constraints.intension import Intension
 from cspsolve.problem.expression import (
     ARITHMETIC,
+    LOGIC,
     Call,
     Expression,
     Var,
     call,
     evaluate,
+    scope_of,
     variables_in,
 )
 from cspsolve.problem.expression_ranges import Range
+from cspsolve.problem.formulas import as_simpler_test
 from cspsolve.problem.problem import Values, domain
 from cspsolve.propagators.arithmetic.evaluator import Evaluator
 from cspsolve.propagators.arithmetic.interval_evaluator import IntervalEvaluator
 from cspsolve.propagators.arithmetic.product import Product
-from cspsolve.propagators.globals.clause import UnitClause
+from cspsolve.propagators.globals.clause import Literals
 from cspsolve.propagators.globals.target import Target
 
 MOST_ENUMERATED = 2**14  # tuples, to find the exact values of a part and to tabulate it
 MOST_MAPPED = 256  # values of a variable, above which reasoning on its bounds is preferred
 FEW_TUPLES = 256
-MOST_JOINED = 4  # truth values in one table
 DEEPEST_AT_ONCE = 30
+_LINEAR = ("add", "sub", "neg", "mul")
 _POINTWISE = ("div", "mod", "pow", "sqr", "in", "notin")
 
 
@@ -54,8 +58,13 @@ def variable(builder: Builder, term: Expression) -> int:
 
 
 def _shared_variable(builder: Builder, term: int | Call) -> int:
+    is_test = isinstance(term, Call) and term.operator not in ARITHMETIC
+    if is_test and (flag := clauses.plain_flag(builder, term)) is not None:  # type: ignore[arg-type]
+        return flag
     make = partial(_new_variable, builder, term)
-    return builder.once(("meaning", meaning_of(term)), make) if is_total(builder, term) else make()
+    if not is_total(builder, term) or (isinstance(term, Call) and term.operator == "if"):
+        return make()  # a choice has no other spellings that are worth the search
+    return builder.once(("meaning", meaning_of(term)), make)
 
 
 def variables(builder: Builder, terms: tuple[Expression, ...]) -> list[int]:
@@ -95,7 +104,7 @@ def _confine_wide_atoms(builder: Builder, test: RangeTest) -> None:
 
 def post_evaluator(builder: Builder, source: Intension) -> None:
     domains = [builder.domains[x] for x in source.scope]
-    if not _has_wide(builder, source):
+    if not _has_wide(builder, source.scope):
         builder.add(Evaluator(source.scope, list(map(len, domains)), builder.forms.program(source)))
     elif fits_machine_words(source.template, domains):
         builder.add(IntervalEvaluator(source.scope, builder.forms.program(source)))
@@ -103,8 +112,8 @@ def post_evaluator(builder: Builder, source: Intension) -> None:
         raise primitives.TooWide("a part of an expression may pass 62 bits")
 
 
-def _has_wide(builder: Builder, source: Intension) -> bool:
-    return any(map(builder.is_wide, source.scope))
+def _has_wide(builder: Builder, scope: Iterable[int]) -> bool:
+    return builder.uses_intervals and any(map(builder.is_wide, scope))
 
 
 def post_membership(builder: Builder, term: Expression, members: set[int], inside: bool) -> None:
@@ -122,21 +131,26 @@ def post_membership(builder: Builder, term: Expression, members: set[int], insid
         builder.contradictory = True
 
 
-def post_clause(builder: Builder, literals: tuple[Expression, ...]) -> None:
-    wanted: dict[int, int] = {}
-    satisfied = False
-    for literal in literals:
-        truth = 1
-        while isinstance(literal, Call) and literal.operator == "not":
-            literal, truth = literal.arguments[0], 1 - truth
-        x = variable(builder, _truth(builder, literal))
-        if len(builder.domains[x]) == 1:
-            satisfied |= builder.domains[x][0] == truth
-        else:
-            satisfied |= wanted.setdefault(x, truth) != truth
-    if wanted and not satisfied:
-        builder.add(UnitClause(wanted))
-    builder.contradictory |= not (wanted or satisfied)
+def post_clause(builder: Builder, terms: tuple[Expression, ...]) -> None:
+    parts = disjuncts(Call("or", terms)) if builder.options.simplify else map(_unnegated, terms)
+    clauses.post_literals(builder, _literals(builder, parts))
+
+
+def _unnegated(term: Expression, truth: bool = True) -> Disjunct:
+    is_negation = isinstance(term, Call) and term.operator == "not"
+    return _unnegated(term.arguments[0], not truth) if is_negation else (term, truth)  # type: ignore[union-attr]
+
+
+def _literals(builder: Builder, parts: Iterable[Disjunct]) -> Literals:
+    return clauses.united([_literal(builder, *part) for part in parts])
+
+
+def _literal(builder: Builder, term: Expression, truth: bool) -> clauses.Literal:
+    if builder.options.simplify and (plain := clauses.literal_of(builder, term, truth)):
+        return plain
+    x = variable(builder, _truth(builder, term))
+    low, high = builder.ends(x)
+    return x, 1 << truth if low < high else int(low == truth)
 
 
 def enforce(builder: Builder, expression: Call) -> None:
@@ -201,7 +215,7 @@ def _enforce_equality(builder: Builder, expression: Call) -> bool:
         if operator != "ne" and isinstance(left, Var) and isinstance(right, Call):
             is_flag = _truth(builder, left) is left
             fits = operator == "eq" if right.operator in ARITHMETIC else is_flag
-            if fits and left.number not in Intension.of(right).scope:
+            if fits and left.number not in scope_of(right):
                 _define(builder, left.number, right)
                 return True
     return False
@@ -212,28 +226,29 @@ def _truth(builder: Builder, term: Expression) -> Expression:
     return term if low >= 0 and high <= 1 else call("ne", term, 0)
 
 
-def _tuple_count(builder: Builder, source: Intension) -> int:
-    return math.prod(len(builder.domains[x]) for x in source.scope)
+def _tuple_count(builder: Builder, scope: Iterable[int]) -> int:
+    return math.prod([len(builder.domains[x]) for x in scope])
 
 
-def _images(builder: Builder, source: Intension) -> Values:
+def _images(builder: Builder, term: Call) -> Values:
+    source = Intension.of(term)
     domains = [builder.listed(x) for x in source.scope]
     key = "images", source.template, *map(id, domains)
     return builder.once(key, lambda: images(source.template, domains))
 
 
 def _new_variable(builder: Builder, term: int | Call, span: Range | None = None) -> int:
-    source, (low, high) = Intension.of(term), span or bounds(builder, term)
-    if isinstance(term, int) or not source.scope:
+    low, high = span or bounds(builder, term)
+    if isinstance(term, int) or not (scope := scope_of(term)):
         value = evaluate(term, ())
         builder.contradictory |= value is None
         return builder.new_variable(domain([value or 0]))
-    may_be_view = builder.options.affine_views and term.operator in ARITHMETIC
+    may_be_view = builder.options.affine_views and term.operator in _LINEAR
     if may_be_view and (view := _view(builder, term)) is not None:
         return view
-    is_small = len(source.scope) == 1 or _tuple_count(builder, source) <= MOST_ENUMERATED
-    if high - low > 1 and is_small and not _has_wide(builder, source):
-        results = _images(builder, source)
+    is_small = len(scope) == 1 or _tuple_count(builder, scope) <= MOST_ENUMERATED
+    if high - low > 1 and is_small and not _has_wide(builder, scope):
+        results = _images(builder, term)
         values = builder.once(
             ("values", id(results)), lambda: np.unique(results[results != UNDEFINED])
         )
@@ -241,8 +256,7 @@ def _new_variable(builder: Builder, term: int | Call, span: Range | None = None)
     else:
         z = primitives.new_range(builder, low, high)
     try:
-        shallow = _shallow(builder, term) if is_total(builder, term) else term
-        _define(builder, z, shallow, source if shallow == term else None)
+        _define(builder, z, _shallow(builder, term) if is_total(builder, term) else term)
     except primitives.TooWide:  # z exists by now, so something has to determine it
         post_evaluator(builder, Intension.of(call("eq", Var(z), term)))
     return z
@@ -264,28 +278,29 @@ def _view(builder: Builder, term: Call) -> int | None:
     return None if atom.number in builder.views else builder.new_view(atom.number, scale, offset)
 
 
-def _define(builder: Builder, z: int, term: Call, source: Intension | None = None) -> None:
+def _define(builder: Builder, z: int, term: Call) -> None:
     """z, which is not in the term, equals it. If the term is a truth value, z has no other."""
-    source, (operator, arguments) = source or Intension.of(term), term
-    count, is_unary = _tuple_count(builder, source), len(source.scope) == 1
+    scope, (operator, arguments) = scope_of(term), term
+    count, is_unary = _tuple_count(builder, scope), len(scope) == 1
     total = is_total(builder, term)
-    is_listed = not _has_wide(builder, source)
+    is_listed = not _has_wide(builder, scope)
     if is_listed and is_unary and (count <= MOST_MAPPED or not total or operator in _POINTWISE):
-        primitives.post_mapping(builder, source.scope[0], z, _images(builder, source))
-    elif not source.scope and builder.is_wide(z):
+        primitives.post_mapping(builder, scope[0], z, _images(builder, term))
+    elif not scope and builder.is_wide(z):
         value = evaluate(term, ())
         primitives.post_sum(builder, {z: 1}, (1, 0) if value is None else (value, value))
-    elif total and (joined := _on_truths(builder, term, count)):
-        builder.post_piece(Intension.of(call("eq", Var(z), joined)))
-    elif not source.scope or (
+    elif total and builder.ends(z) == (0, 1) and _is_best_a_clause(builder, term, count):
+        parts, truth = as_disjunction(term)
+        clauses.post_reified(builder, _literals(builder, parts), z, int(truth))
+    elif not scope or (
         is_listed and not builder.is_wide(z) and count * len(builder.domains[z]) <= MOST_ENUMERATED
     ):
         builder.post_piece(Intension.of(call("eq", Var(z), term)))
     elif not total:
         post_evaluator(builder, Intension.of(call("eq", Var(z), term)))
-    elif test := range_test(term):
+    elif operator not in ARITHMETIC and (test := range_test(term)):
         post_test(builder, test, z)
-    elif linear_form(term) != ({term: 1}, 0):
+    elif operator in _LINEAR and linear_form(term) != ({term: 1}, 0):
         post_test(builder, RangeTest.of(call("sub", term, Var(z)), 0, 0))
     elif operator in ("min", "max"):
         sign = 1 if operator == "max" else -1
@@ -304,15 +319,15 @@ def _define(builder: Builder, z: int, term: Call, source: Intension | None = Non
         _define_on_variables(builder, z, term)
 
 
-def _on_truths(builder: Builder, term: Call, count: int) -> Call | None:
+def _is_best_a_clause(builder: Builder, term: Call, count: int) -> bool:
     """Tests on separate variables lose nothing by being posted apart, and many terms share them."""
-    operator, arguments = term
-    if not builder.options.simplify or operator not in ("and", "or") or count <= FEW_TUPLES:
-        return None
-    scopes = [set(variables_in(argument)) for argument in arguments]
-    if len(arguments) > MOST_JOINED or sum(map(len, scopes)) > len(set().union(*scopes)):
-        return None
-    return Call(operator, tuple(Var(variable(builder, _truth(builder, a))) for a in arguments))
+    if not (builder.options.simplify and term.operator in LOGIC):
+        return False
+    scopes = [set(variables_in(part)) for part, _ in as_disjunction(term)[0]]
+    if len(scopes) == 1 or count <= FEW_TUPLES:
+        return False
+    are_apart = sum(map(len, scopes)) == len(set().union(*scopes))
+    return are_apart or (2 * count > MOST_ENUMERATED and not range_test(term))
 
 
 def _define_on_variables(builder: Builder, z: int, term: Call) -> None:
@@ -329,36 +344,11 @@ def _define_on_variables(builder: Builder, z: int, term: Call) -> None:
     flat = Call(
         operator, tuple(a if isinstance(a, int) else Var(variable(builder, a)) for a in arguments)
     )
-    source = Intension.of(flat)
-    if len(source.scope) == 1 and not _has_wide(builder, source):
-        primitives.post_mapping(builder, source.scope[0], z, _images(builder, source))
+    if len(scope := scope_of(flat)) == 1 and not _has_wide(builder, scope):
+        primitives.post_mapping(builder, scope[0], z, _images(builder, flat))
     else:
         post_evaluator(builder, Intension.of(call("eq", Var(z), flat)))
 
 
 def _rewrite(builder: Builder, term: Call) -> Call | None:
-    """Logic as sums of truth values, and comparisons of many terms as those of pairs."""
-    operator, arguments = term
-    if operator in ("eq", "ne"):
-        pairs = pairwise(arguments) if operator == "eq" else combinations(arguments, 2)
-        return call("and", *(Call(operator, pair) for pair in pairs))
-    if operator in ("in", "notin") and not all(isinstance(v, int) for v in arguments[1:]):
-        tests = (call("eq" if operator == "in" else "ne", arguments[0], v) for v in arguments[1:])
-        return call("or" if operator == "in" else "and", *tests)
-    if operator not in ("not", "and", "or", "xor", "iff", "imp"):
-        return None
-    truths = [_truth(builder, argument) for argument in arguments]
-    true_count = call("add", *truths)
-    match operator:
-        case "not":
-            return call("eq", true_count, 0)
-        case "and":
-            return call("ge", true_count, len(truths))
-        case "or":
-            return call("ge", true_count, 1)
-        case "imp":
-            return call("le", *truths)
-        case "iff":
-            return call("eq", *truths)
-        case _:
-            return call("eq", call("mod", true_count, 2), 1)
+    return as_simpler_test(term, partial(_truth, builder))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Literal
 
 from cspsolve.layouts.expression_program import fits_machine_words
 from cspsolve.layouts.linear_forms import range_test
@@ -34,22 +35,32 @@ def post_untabulated(source: Intension, domains: Sequence[Values], builder: Buil
     count = math.prod(map(len, domains))
     if count <= ALWAYS_TABULATED and len(domains) <= 64:  # NumPy has 64 axes
         return False
-    key = "tabulated", source.template, *map(id, domains)
-    if builder.once(key, lambda: _tabulates(source, domains, count, builder)):
+    key = "way", source.template, *map(id, domains)
+    way = builder.once(key, lambda: _way(source, domains, count, builder))
+    if way == "table":
         return False
     expression = source.expression
     try:
-        if _is_primitive(source, builder) and (test := range_test(expression)):
+        if way == "sum" and (test := range_test(expression)):
             post_test(builder, test)
-        elif count <= (
-            MOST_VALID_TUPLES if auto_choice.tabulates(source, domains) else MOST_ENUMERATED
-        ):
+        elif way == "evaluator":
             post_evaluator(builder, source)
         elif not post_isolated(source, builder) and isinstance(expression, Call):
             enforce(builder, expression)
     except TooWide:  # the pieces posted so far follow from the expression, so they may stay
         post_evaluator(builder, source)
     return True
+
+
+def _way(
+    source: Intension, domains: Sequence[Values], count: int, builder: Builder
+) -> Literal["table", "sum", "evaluator", "pieces"]:
+    if _tabulates(source, domains, count, builder):
+        return "table"
+    if _is_primitive(source, builder):
+        return "sum"
+    most = MOST_VALID_TUPLES if auto_choice.tabulates(source, domains) else MOST_ENUMERATED
+    return "evaluator" if count <= most else "pieces"
 
 
 def _tabulates(source: Intension, domains: Sequence[Values], count: int, builder: Builder) -> bool:

@@ -8,12 +8,14 @@ import numpy as np
 from cspsolve.engine.bits import words_for
 from cspsolve.engine.propagator import Propagator
 from cspsolve.jit import ints
+from cspsolve.layouts.clause_forms import TableClause, clause_of
 from cspsolve.layouts.expression_program import fits_machine_words
 from cspsolve.layouts.indexed_tables import IndexedTable
 from cspsolve.layouts.membership import Membership
 from cspsolve.options.kinds import TABLE_ALGORITHMS
 from cspsolve.posting import auto_choice
 from cspsolve.posting.builder import Builder, post
+from cspsolve.posting.clauses import post_table_clause
 from cspsolve.posting.intension import post_on_wide, post_untabulated
 from cspsolve.posting.relation_forms import Reduced, Relational
 from cspsolve.posting.stand_ins import with_stand_ins
@@ -63,6 +65,9 @@ def post_relational(source: Relational, builder: Builder) -> None:
         algorithm = auto_choice.binary_algorithm(matrices, builder.vector_words)
         builder.vector_words += matrices.first.size + matrices.second.size
         builder.add_binary(algorithm, scope[0], scope[1], matrices)
+    elif clause := _clause_in(source, domains, builder):
+        post_table_clause(builder, scope, clause)
+        return
     elif _is_too_starry(indexed := builder.forms.table(source, domains)) and not indexed.positive:
         # What a preprocessor has made consistent must stay so, whatever that costs.
         kind = StrNShort if isinstance(source, Reduced) else StarredConflicts
@@ -72,6 +77,15 @@ def post_relational(source: Relational, builder: Builder) -> None:
     else:
         _post_table(auto_choice.table_algorithm(indexed), source, scope, domains, builder)
     builder.relations.append(source)
+
+
+def _clause_in(
+    source: Relational, domains: Sequence[Values], builder: Builder
+) -> TableClause | None:
+    may_be_one = isinstance(source, Intension) or all(len(values) <= 2 for values in domains)
+    if not (builder.options.simplify and may_be_one):
+        return None
+    return builder.forms.table(source, domains).derived(clause_of)
 
 
 def _post_table(

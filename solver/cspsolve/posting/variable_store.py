@@ -19,6 +19,7 @@ class VariableStore:
         self.uses_intervals = widest_listed is not None
         self._ranges: dict[tuple[Span, ...], Domain] = {}
         self._seen: dict[int, tuple[Domain, Domain]] = {}
+        self._images: dict[tuple[int, int, int], Values] = {}
         self._ends: dict[int, tuple[int, int]] = {}
         self.views: dict[int, View] = {}
         self.domains = list(map(self._held, declared))
@@ -56,7 +57,9 @@ class VariableStore:
         if isinstance(values, Ranges):
             ends = (sorted(scale * end + offset for end in span) for span in values.spans)
             return Ranges(sorted((low, high) for low, high in ends))
-        return self.forms.intern(np.sort(scale * values + offset))
+        if (key := (id(values), scale, offset)) not in self._images:  # `forms` holds the values
+            self._images[key] = self.forms.intern(np.sort(scale * values + offset))
+        return self._images[key]
 
     def ends(self, x: int) -> tuple[int, int]:
         """Its least and its largest value, which NumPy is slow to give."""
@@ -81,4 +84,4 @@ class VariableStore:
         return values
 
     def declared(self) -> list[Declared]:
-        return [self.views.get(x, values) for x, values in enumerate(self.domains)]
+        return list(map(self.views.get, range(len(self.domains)), self.domains))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -113,6 +114,18 @@ def variables_in(expression: Expression) -> Iterator[int]:
             yield from variables_in(argument)
 
 
+@lru_cache(4096)  # posting asks this of each part, and again of the parts around it
+def scope_of(term: Call) -> tuple[int, ...]:
+    """Its distinct variables, from left to right."""
+    found: list[int] = []
+    for argument in term.arguments:
+        if type(argument) is Var:
+            found.append(argument.number)
+        elif type(argument) is Call:
+            found += scope_of(argument)
+    return tuple(dict.fromkeys(found))
+
+
 def substitute(expression: Expression, replace: Callable[[int], Expression]) -> Expression:
     if isinstance(expression, Var):
         return replace(expression.number)
@@ -122,5 +135,5 @@ def substitute(expression: Expression, replace: Callable[[int], Expression]) -> 
             replace(a.number) if type(a) is Var else a if type(a) is int else substitute(a, replace)
             for a in arguments
         ]
-        return Call(operator, tuple(parts))
+        return tuple.__new__(Call, (operator, tuple(parts)))  # twice as fast as Call(...)
     return expression

@@ -1,7 +1,7 @@
 """Bounds on the value of an expression, from the bounds of its variables."""
 
 from collections.abc import Callable, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 
 from cspsolve.problem.expression import ARITHMETIC, Call, Expression, Var
 
@@ -22,11 +22,12 @@ def range_of(
     known = {} if known is None else known
     if found := known.get(expression):
         return found
-    if isinstance(expression, Var):
+    if isinstance(expression, Call):
+        operator, arguments = expression
+        operands = [known.get(a) or range_of(a, variable_range, known) for a in arguments]
+        found = _range_of_known_call(operator, tuple(operands))
+    elif isinstance(expression, Var):
         found = _fitting(variable_range(expression.number))
-    elif isinstance(expression, Call):
-        operands = [range_of(argument, variable_range, known) for argument in expression.arguments]
-        found = range_of_call(expression.operator, operands)
     else:
         found = _fitting((expression, expression))
     known[expression] = found
@@ -35,6 +36,9 @@ def range_of(
 
 def range_of_call(operator: str, operands: Sequence[Range]) -> Range:
     return _fitting(_apply(operator, operands)) if operator in ARITHMETIC else (0, 1)
+
+
+_range_of_known_call = lru_cache(4096)(range_of_call)  # the terms of a model repeat a few shapes
 
 
 def _fitting(bounds: Range) -> Range:

@@ -1,7 +1,8 @@
 """Builds truth values and counts as expressions, leaving out the parts that are constant."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import lru_cache
+from itertools import combinations, pairwise
 
 from cspsolve.problem.expression import Call, Expression, call, evaluate, variables_in
 
@@ -61,3 +62,31 @@ def is_always_defined(term: Expression) -> bool:
         return True
     is_total = term.operator not in ("div", "mod", "pow")
     return is_total and all(map(is_always_defined, term.arguments))
+
+
+def as_simpler_test(term: Call, truth_of: Callable[[Expression], Expression]) -> Call | None:
+    """Logic as sums of truth values, and comparisons of many terms as those of pairs."""
+    operator, arguments = term
+    if operator in ("eq", "ne"):
+        pairs = pairwise(arguments) if operator == "eq" else combinations(arguments, 2)
+        return call("and", *(Call(operator, pair) for pair in pairs))
+    if operator in ("in", "notin") and not all(isinstance(v, int) for v in arguments[1:]):
+        tests = (call("eq" if operator == "in" else "ne", arguments[0], v) for v in arguments[1:])
+        return call("or" if operator == "in" else "and", *tests)
+    if operator not in ("not", "and", "or", "xor", "iff", "imp"):
+        return None
+    truths = list(map(truth_of, arguments))
+    true_count = call("add", *truths)
+    match operator:
+        case "not":
+            return call("eq", true_count, 0)
+        case "and":
+            return call("ge", true_count, len(truths))
+        case "or":
+            return call("ge", true_count, 1)
+        case "imp":
+            return call("le", *truths)
+        case "iff":
+            return call("eq", *truths)
+        case _:
+            return call("eq", call("mod", true_count, 2), 1)

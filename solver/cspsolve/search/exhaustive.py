@@ -17,7 +17,8 @@ from cspsolve.search.context import SearchContext
 from cspsolve.search.future import Future
 from cspsolve.search.leaps import Leaps
 from cspsolve.search.resumable import EXHAUSTED, SOLVED, Tree
-from cspsolve.search.search_method import SearchMethod, Solutions
+from cspsolve.search.search_method import Solutions
+from cspsolve.search.turns import TakesTurns
 
 HEURISTICS = (
     "variable",
@@ -29,7 +30,7 @@ HEURISTICS = (
 )
 
 
-class Exhaustive(SearchMethod):
+class Exhaustive(TakesTurns):
     complete = True
     counted = ("nodes", "failures", "backtracks", "restarts")
 
@@ -40,7 +41,6 @@ class Exhaustive(SearchMethod):
         self.bound = post_objective(objective, builder) if objective else None
         self.tree = tree = self.plant(builder)
         self.advance: Callable[[int], int] = tree.advance
-        self.is_finished = False
         self.known_limit = LARGEST
         """That of the gap, when it last took in a solution."""
         tree.start()
@@ -48,9 +48,11 @@ class Exhaustive(SearchMethod):
         root.trail.forget()
 
     @property
-    def merit(self) -> float:
-        """What its share of a portfolio is multiplied by."""
-        return 1
+    def work(self) -> int:
+        return self.tree.network.work
+
+    def overlook(self, failures: int) -> None:
+        self.tree.restarts.due_at += failures
 
     @cached_property
     def leaps(self) -> Leaps | None:
@@ -85,7 +87,6 @@ class Exhaustive(SearchMethod):
         return self.counters.solutions
 
     def turn(self, work_limit: int) -> Iterator[Assignment]:
-        """Until the network has done that much work in all, or `is_finished`."""
         while not self.is_finished and self.tree.network.work < work_limit:
             yield from self.step(work_limit)
 
@@ -128,7 +129,6 @@ class Exhaustive(SearchMethod):
         self.known_limit = self.bound.limit = self.root.gap.limit
 
     def catch_up(self) -> None:
-        """With a better solution that another search has found."""
         best, tree = self.root.run.best, self.tree
         if self.bound and best is not None and self.root.gap.limit < self.known_limit:
             tree.restart()

@@ -1,18 +1,22 @@
 """Several searches that take turns on one core, and pass on their solutions and bounds."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from cspsolve.engine.algorithm import attach_so_far, create
 from cspsolve.engine.network import Network
+from cspsolve.jit import Trail
 from cspsolve.options.options import Options
 from cspsolve.posting.blueprints import Blueprints
 from cspsolve.preprocess.root import Root
 from cspsolve.search.exhaustive import Exhaustive
 from cspsolve.search.search_method import SearchMethod, Solutions
 from cspsolve.search.tree.tree_search import Mac
+from cspsolve.search.turns import TakesTurns
 
 TURN = 8_000_000  # of work: some tens of milliseconds
 BUILDING = 3000  # work, for each constraint and variable
@@ -34,6 +38,7 @@ LNS = LCG | {"search": "lns", "lcg_split_above": 256}
 LP = LCG | {"search": "lp", "lcg_split_above": 16}
 ADVISED = LCG | {"variable": "model", "restarts": "none", "phase_saving": False}
 CORES = LCG | {"search": "cores"}
+ANNEAL = LCG | {"search": "anneal"}
 
 
 @dataclass
@@ -41,7 +46,7 @@ class Member:
     options: Mapping[str, object]
     share: float
     needs_solution: bool = False
-    method: Exhaustive | None = None
+    method: TakesTurns | None = None
     credit: float = 0
     """How many of its recent turns have narrowed the gap, from 0 to 1."""
     spent: float = 0
@@ -59,7 +64,7 @@ class Portfolio(SearchMethod, name="portfolio"):
         super().__init__(root)
         root.blueprints = Blueprints(root.constraints)
         self.members = members = [Member({"search": "mac"}, 1)]
-        network = self._method_of(members[0]).tree.network
+        network = cast(Mac, self._method_of(members[0])).tree.network
         members.append(Member(LCG, ON_TABLES if _is_of_tables(network) else 1))
         if root.problem.stages:
             members.append(Member(ADVISED, 1))
@@ -72,13 +77,13 @@ class Portfolio(SearchMethod, name="portfolio"):
         for member in members[1:]:
             member.spent = BUILDING * size / member.share
 
-    def _method_of(self, member: Member) -> Exhaustive:
+    def _method_of(self, member: Member) -> TakesTurns:
         """Each has a network of its own, which is built at its first turn."""
         if member.method is None:
             root, phase = self.root, self.root.run.phase
             options = Options.merge(root.options.as_dict(), member.options)
             method = create(options.method, options, self.counters.stats, root.under(options))
-            attach_so_far(method, method.tree.domains.trail)
+            attach_so_far(method, method.root.trail or Trail())
             member.method = method
             root.run.enter(phase)
         return member.method
@@ -97,18 +102,18 @@ class Portfolio(SearchMethod, name="portfolio"):
                 return self.counters.solutions
             root.check_time()
 
-    def _turn(self, member: Member, method: Exhaustive) -> Solutions:
-        gap, network, failures = self.root.gap, method.tree.network, self.counters.failures
-        start, limit, floor = network.work, gap.limit, gap.floor
+    def _turn(self, member: Member, method: TakesTurns) -> Solutions:
+        gap, failures = self.root.gap, self.counters.failures
+        start, limit, floor = method.work, gap.limit, gap.floor
         method.catch_up()
-        yield from method.turn(network.work + TURN)
+        yield from method.turn(method.work + TURN)
         has_gained = gap.limit < limit or gap.floor - floor > (limit - floor) // NOTABLE
         member.credit = FADING * member.credit + (1 - FADING) * has_gained
         share = member.share * method.merit * (1 + REWARD * member.credit)
-        member.spent += (network.work - start) / share
-        for other in self.members:  # a restart is due after failures of its own
+        member.spent += (method.work - start) / share if share else math.inf
+        for other in self.members:
             if other.method and other is not member:
-                other.method.tree.restarts.due_at += self.counters.failures - failures
+                other.method.overlook(self.counters.failures - failures)
         return None
 
 

@@ -1,6 +1,5 @@
 """Global constraints, decompositions and objectives against brute force."""
 
-import os
 from itertools import combinations
 
 import pytest
@@ -19,9 +18,8 @@ from cspsolve.problem.constraints.terms import Condition, columns_of, terms_of
 from cspsolve.problem.expression import call, evaluate
 from cspsolve.problem.problem import Problem, domain
 from tests.solver.global_cases import CONSTRAINTS, ORDERS, Draw, hybrid_table, reified
-from tests.support import preset
+from tests.support import ROUNDS, preset
 
-ROUNDS = int(os.environ.get("CSPBENCH_TEST_ROUNDS", "24"))
 SEARCHES = [{}, {"search": "fc"}, {"search": "bt"}]
 
 

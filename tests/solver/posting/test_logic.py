@@ -1,7 +1,6 @@
 """Reification, logic and hybrid tables: against brute force, and on wide domains."""
 
 import itertools
-import os
 
 import pytest
 
@@ -16,8 +15,7 @@ from cspsolve.problem.constraints.expression_forms import as_expression
 from cspsolve.problem.expression import evaluate
 from tests.solver.global_cases import CONSTRAINTS, SIMPLE, Draw, reified
 from tests.solver.posting.test_wide_domains import ALL_WIDE, BEST, TASKS, instance
-
-ROUNDS = int(os.environ.get("CSPBENCH_TEST_ROUNDS", "24"))
+from tests.support import ROUNDS
 
 
 @pytest.mark.parametrize("name", sorted(SIMPLE.keys() - {"regular", "circuit"}))

@@ -1,7 +1,6 @@
 """Wide variables, views and leaps: against brute force where all is small, and at full size."""
 
 import itertools
-import os
 import random
 
 import pytest
@@ -19,9 +18,8 @@ from cspsolve.problem.expression import Var, call, evaluate
 from cspsolve.problem.problem import Problem, domain
 from cspsolve.propagators.arithmetic import cycles
 from tests.solver.global_cases import CONSTRAINTS, Draw
-from tests.support import preset
+from tests.support import ROUNDS, preset
 
-ROUNDS = int(os.environ.get("CSPBENCH_TEST_ROUNDS", "24"))
 BEST = preset("best")
 ALL_WIDE = BEST | {"wide_above": 2, "split_above": 1}
 

@@ -1,7 +1,6 @@
 """Each algorithm for a global constraint: against brute force, and on what only it can see."""
 
 import itertools
-import os
 import random
 
 import pytest
@@ -23,8 +22,8 @@ from cspsolve.problem.expression import Var
 from cspsolve.problem.problem import Problem, domain
 from cspsolve.problem.ranges import values_of
 from cspsolve.propagators.globals.subset_sums import SubsetSums
+from tests.support import ROUNDS
 
-ROUNDS = int(os.environ.get("CSPBENCH_TEST_ROUNDS", "24"))
 WIDE = {"wide_above": 2, "affine_views": True, "bound_events": True}
 
 

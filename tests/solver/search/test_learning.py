@@ -1,6 +1,5 @@
 """The searches that learn: every explanation and nogood against brute force, and then `mac`."""
 
-import os
 from dataclasses import replace
 from itertools import combinations
 
@@ -24,9 +23,8 @@ from tests.solver.global_cases import CONSTRAINTS, Draw
 from tests.solver.mixed_models import mixed_model
 from tests.solver.posting.test_global_constraints import never_tabulating  # noqa: F401
 from tests.solver.problems import rb
-from tests.support import preset
+from tests.support import ROUNDS, preset
 
-ROUNDS = int(os.environ.get("CSPBENCH_TEST_ROUNDS", "24"))
 LCG = {"search": "lcg", "variable": "activity", "restarts": "luby", "restart_base": 2}
 FORGETFUL = {"lcg_nogoods": 2, "lcg_split_above": 2, "phase_saving": True}
 MODERN = {"simplify": True, "affine_views": True, "bound_events": True}

@@ -90,9 +90,7 @@ class Learner(State):
         self.schedule_restart = self.restarts.schedule
         self.observers = Observers(context.observers)
         self.conflict_observers = ConflictObservers(context.observers)
-        self.constraints = int32s(
-            [p.constraint if len(p.scope) else NONE for p, _ in network.wiring.parts]
-        )
+        self.constraints = int32s(network.wiring.constraints_by_part())
         self.stops_at_solutions, self.units = True, Stack()
         self.attach(self.domains.trail)
 

@@ -16,20 +16,21 @@ from cspsolve.posting.relation_forms import Relational
 from cspsolve.problem.constraints.intension import Intension
 from cspsolve.problem.expression import Var
 from cspsolve.problem.formulas import is_always_defined
+from cspsolve.problem.problem import Values
 from cspsolve.propagators.arithmetic.linear import LinearSum
 from cspsolve.propagators.arithmetic.mapping import Mapping
 from cspsolve.propagators.arithmetic.product import Product
 from cspsolve.propagators.arithmetic.sums import ShortEquation, SumOutside, SumReified, SumWithin
 from cspsolve.propagators.globals.channel import Inverse
 from cspsolve.propagators.globals.circuit import SingleCycle
-from cspsolve.propagators.globals.clause import UnitClause
+from cspsolve.propagators.globals.clause import ReifiedClause, UnitClause
 from cspsolve.propagators.globals.count import WeightedCount
 from cspsolve.propagators.globals.different_values import DifferentValues
 from cspsolve.propagators.globals.element import Selection
 from cspsolve.propagators.globals.extremum import Maximum
 from cspsolve.propagators.globals.layered_graph import LayeredGraph
 from cspsolve.propagators.globals.target import Target
-from cspsolve.search.linear.boxes import Exclusions, cover
+from cspsolve.search.linear.boxes import Exclusions, Side, cover
 from cspsolve.search.linear.program import ONE, Form, Full, Program, combined
 from cspsolve.search.linear.subtours import Arcs
 
@@ -55,7 +56,7 @@ class Relaxer(Program):
         propagators = self.builder.wiring.propagators
         with suppress(Full):
             for propagator in sorted(propagators, key=lambda each: not hasattr(each, "sum")):
-                if not isinstance(propagator, Mapping):
+                if not _is_function(propagator):
                     relax(propagator, self)
                     yield
             for source in self.builder.relations:
@@ -63,7 +64,7 @@ class Relaxer(Program):
                 yield
             self.exclusions.finish()
             for propagator in propagators:
-                if isinstance(propagator, Mapping):
+                if _is_function(propagator):
                     relax(propagator, self)
                     yield
         self.link()
@@ -117,16 +118,49 @@ def _outside(test: Form, form: Form, low: int, high: int, lp: Relaxer) -> None:
 
 @relax.register
 def _clause(clause: UnitClause, lp: Relaxer) -> None:
-    literals = zip(_listed(clause.scope), _listed(clause.wanted), strict=True)
-    lp.exclusions.forbid([(x, frozenset([1 - a])) for x, a in literals])
+    if falsehoods := _falsehoods(clause, lp):
+        lp.exclusions.forbid(falsehoods)
+
+
+@relax.register
+def _reified_clause(clause: ReifiedClause, lp: Relaxer) -> None:
+    flag, truth = clause.flag, clause.truth
+    if _is_function(clause):
+        ((x, mask),) = clause.literals.items()
+        images = [truth if mask >> a & 1 else 1 - truth for a in range(clause.sizes[0])]
+        _function(x, flag, np.array(images), lp)
+    elif falsehoods := _falsehoods(clause, lp):
+        lp.exclusions.forbid([(flag, frozenset([truth])), *falsehoods])
+        for x, side in falsehoods:
+            lp.exclusions.forbid(
+                [(flag, frozenset([1 - truth])), (x, frozenset(lp.live(x)) - side)]
+            )
+
+
+def _falsehoods(clause: UnitClause, lp: Relaxer) -> list[Side]:
+    """Where each literal is false. Nothing if a variable has too many values to encode."""
+    literals = clause.literals.items()
+    if not all(lp.is_encodable(x, 2 * FEW_VALUES) or lp.is_encoded(x) for x, _ in literals):
+        return []
+    return [(x, frozenset([a for a in lp.live(x) if not mask >> a & 1])) for x, mask in literals]
+
+
+def _is_function(propagator: object) -> bool:
+    """Of one variable."""
+    is_test = isinstance(propagator, ReifiedClause) and len(propagator.literals) == 1
+    return is_test or isinstance(propagator, Mapping)
 
 
 @relax.register
 def _mapping(mapping: Mapping, lp: Relaxer) -> None:
     x, y = _listed(mapping.scope)
+    _function(x, y, np.asarray(mapping.images), lp)
+
+
+def _function(x: int, y: int, images: Values, lp: Relaxer) -> None:
     if lp.size(y) == 1:
         return
-    indexes, images = lp.domains.live_indexes(x), np.asarray(mapping.images)
+    indexes = lp.domains.live_indexes(x)
     results = lp.builder.listed(y)[images[indexes]].tolist()
     if not (lp.is_encodable(x, FEW_VALUES) or lp.is_encoded(x)):
         _hull(x, y, list(zip(lp.domains.live_values(x).tolist(), results, strict=True)), lp)

@@ -1,0 +1,183 @@
+"""Decides which variables are free and which follow from them, and writes the sheet."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from cspsolve.layouts.linear_forms import ENDLESS, RangeTest, linear_form
+from cspsolve.problem.constraints.all_different import AllDifferent
+from cspsolve.problem.constraints.indexing import Circuit
+from cspsolve.problem.expression import Var, call, variables_in
+from cspsolve.problem.problem import Domain, Problem
+from cspsolve.problem.ranges import Ranges, spans_of
+from cspsolve.search.annealing import quantities
+from cspsolve.search.annealing.cells import FREE, WITHIN, Cell, Form, total_of
+from cspsolve.search.annealing.claims import Claim, Definition, claims_of, partial_terms, terms_in
+from cspsolve.search.annealing.formulas import MOST_MAPPED, Formulas
+
+
+class Writer(Formulas):
+    """`domains` may be narrower than the problem's own."""
+
+    def __init__(self, problem: Problem, domains: Sequence[Domain]) -> None:
+        super().__init__()
+        self.problem, self.domains = problem, domains
+        self.free: dict[int, int] = {}
+        """By cell, a variable."""
+        self.has_tightened = False
+        """Whether it leaves out solutions for which it has one that is as good."""
+        self.cost = 0
+        """The cell of the objective, negated if it is maximised."""
+
+    def assignment(self, values: Sequence[int]) -> list[int]:
+        """From the value of each cell."""
+        forms = (self.variables[x] for x in range(len(self.domains)))
+        return [f.constant + sum([w * values[c] for c, w in f.terms.items()]) for f in forms]
+
+    def write(self) -> Iterator[None]:
+        """It pauses after each step."""
+        claims: list[Claim] = []
+        for constraint in self.problem.constraints:
+            claims += claims_of(constraint)
+            yield
+        claims += (tightest := list(self._tightest(claims)))
+        self.has_tightened = bool(tightest)
+        used = self.problem.used_variables()
+        for x, values in enumerate(self.domains):
+            if len(values) == 1 or x not in used:
+                self.variables[x] = Form({}, int(values[0]))
+        yield from self._define(claims)
+        cost, objective = Form({}), self.problem.objective
+        terms = [term for constraint in self.problem.constraints for term in terms_in(constraint)]
+        for term in (*terms, *(objective.weighted_terms if objective else ())):
+            for part in partial_terms(term):
+                self.value(part)
+        if objective and objective.kind == "nValues":
+            cost = quantities.distinct(objective.weighted_terms, frozenset(), self)
+        elif objective:
+            for term in objective.weighted_terms:
+                self.value(term)
+                yield
+            cost = self.value(objective.expression)
+        self.cost = self.number(
+            total_of([(-1 if objective and not objective.minimise else 1, cost)])
+        )
+
+    def _define(self, claims: Sequence[Claim]) -> Iterator[None]:
+        """A claim defines its last unknown variable, if it can. If none does, one is set free."""
+        unknown = [sum([x not in self.variables for x in claim.scope]) for claim in claims]
+        users = defaultdict(list)
+        for k, claim in enumerate(claims):
+            for x in claim.scope:
+                users[x].append(k)
+        offers = self._offers(claims)
+        is_stated = {d.variable for own in offers for d in own if d.is_stated}
+        is_offered = {d.variable for own in offers for d in own}
+        order = sorted(
+            range(len(self.domains)),
+            key=lambda x: (x in is_stated, x in is_offered and len(self.domains[x])),
+        )
+        waiting, ready = iter(order), [k for k, count in enumerate(unknown) if count == 1]
+        used = set()
+        while len(self.variables) < len(self.domains):
+            if ready:
+                k = ready.pop()
+                found = next((d for d in offers[k] if d.variable not in self.variables), None)
+                if found is None or (not found.is_stated and found.variable in is_stated):
+                    continue
+                used.add(k)
+                self._follow(x := found.variable, found.quantity(self))
+            else:
+                self._set_free(x := next(x for x in waiting if x not in self.variables))
+            for k in users[x]:
+                unknown[k] -= 1
+                ready += [k] * (unknown[k] == 1)
+            yield
+        for k, claim in enumerate(claims):
+            if k not in used:
+                claim.require(self)
+                yield
+
+    def _offers(self, claims: Sequence[Claim]) -> list[list[Definition]]:
+        """Swaps keep a permutation or a count of ones better than solving for one of them does."""
+        kinds = AllDifferent, Circuit
+        permuted = {x for c in self.problem.constraints if isinstance(c, kinds) for x in c.scope}
+        return [
+            [
+                d
+                for d in claim.definitions
+                if d.is_stated or (len(self.domains[d.variable]) > 2 and d.variable not in permuted)
+            ]
+            for claim in claims
+        ]
+
+    def _set_free(self, x: int) -> None:
+        values = self.domains[x]
+        cell = self.add(Cell(FREE, int(values[0]), int(values[-1])))
+        self.free[cell], self.variables[x] = x, Form({cell: 1})
+        if isinstance(values, Ranges):
+            self._avoid_holes(self.variables[x], values)
+        else:
+            self.listed[cell] = values
+
+    def _follow(self, x: int, form: Form) -> None:
+        values = self.domains[x]
+        self.variables[x] = self.confined(form, int(values[0]), int(values[-1]))
+        if len(values) <= values[-1] - values[0]:
+            self._avoid_holes(self.variables[x], values)
+
+    def _avoid_holes(self, form: Form, values: Domain) -> None:
+        if self.tuple_count([form]) <= 16 * MOST_MAPPED and not isinstance(values, Ranges):
+            key = "holes", values.tobytes()
+            holes = self.tabulated(key, [form], lambda own: 1 - np.isin(own[0], values))
+            self.penalise(holes or Form({}))
+            return
+        for (_, below), (above, _) in pairwise(spans_of(values)):
+            self.penalise(self.of_total(WITHIN, form, below + 1, above - 1))
+
+    def _tightest(self, claims: Sequence[Claim]) -> Iterator[Claim]:
+        """A variable that only inequalities hold back may as well be as far as they let it go."""
+        pushes, others = self._pushes()
+        rows: defaultdict[int, list[RangeTest]] = defaultdict(list)
+        for claim in claims:
+            for x in claim.scope:
+                if claim.inequality and Var(x) in claim.inequality.atoms:
+                    rows[x].append(claim.inequality)
+                else:
+                    others.add(x)
+        for x in sorted(rows.keys() - others):
+            sides = [_held_side(test, Var(x)) for test in rows[x]]
+            side = pushes.get(x, sides[0] if len(set(sides)) == 1 else 0)
+            holding = [test for test, own in zip(rows[x], sides, strict=True) if own == side]
+            if holding and all(abs(test.atoms[Var(x)]) == 1 for test in holding):
+                scope = {y for test in holding for atom in test.atoms for y in variables_in(atom)}
+                limit = partial(self._limit, x, side, holding)
+                yield Claim(sorted(scope), lambda _: None, [Definition(x, limit, x in pushes)])
+
+    def _pushes(self) -> tuple[dict[int, int], set[int]]:
+        """-1 for the variables that the objective wants low, and 1 for high. And its other ones."""
+        objective = self.problem.objective
+        if not objective or objective.kind not in ("sum", "maximum", "minimum"):
+            return {}, set(objective.scope if objective else ())
+        atoms, _ = linear_form(call("add", *objective.weighted_terms))
+        sign = -1 if objective.minimise else 1
+        pushes = {
+            a.number: sign if c > 0 else -sign for a, c in atoms.items() if isinstance(a, Var)
+        }
+        return pushes, {x for a in atoms if not isinstance(a, Var) for x in variables_in(a)}
+
+    def _limit(self, x: int, side: int, holding: Sequence[RangeTest], _: Formulas) -> Form:
+        limits = [Form({}, int(self.domains[x][0 if side < 0 else -1]))]
+        for test in holding:
+            c, bound = test.atoms[Var(x)], test.low if test.high > ENDLESS // 2 else test.high
+            others = {atom: -c * own for atom, own in test.atoms.items() if atom != Var(x)}
+            limits.append(self.total(others, c * bound))
+        return self.operation("max" if side < 0 else "min", limits)
+
+
+def _held_side(test: RangeTest, x: Var) -> int:
+    """-1 if the inequality bounds x from below."""
+    return -1 if (test.high > ENDLESS // 2) == (test.atoms[x] > 0) else 1

@@ -1,0 +1,88 @@
+"""Annealing: its sheet against the definitions of the constraints, and then its answers."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+
+import cspsolve
+from cspsolve.checking.brute_force import all_solutions
+from cspsolve.jit import ints
+from cspsolve.problem.expression_ranges import LARGEST
+from cspsolve.search.annealing import formulas, quantities
+from cspsolve.search.annealing.sheet import VALUE
+from cspsolve.search.annealing.walk import Walk
+from cspsolve.search.annealing.writing import Writer
+from tests.solver.global_cases import CONSTRAINTS, Draw
+from tests.solver.mixed_models import mixed_model
+from tests.support import ROUNDS
+
+
+def walk_on(problem):
+    writer = Writer(problem, [variable.values for variable in problem.variables])
+    for _ in writer.write():
+        pass
+    walk = Walk(writer, 0)
+    walk.record = LARGEST
+    return writer, walk
+
+
+def cell_values(walk):
+    return np.asarray(walk.sheet.cells)[:, VALUE].tolist()
+
+
+def solutions_of_the_sheet(problem):
+    writer, walk = walk_on(problem)
+    for free in product(*(problem.variables[x].values.tolist() for x in writer.free.values())):
+        walk.start_at(ints(free))
+        if walk.sheet.violations == 0:
+            yield tuple(writer.assignment(cell_values(walk)))
+
+
+@pytest.mark.parametrize("name", CONSTRAINTS)
+def test_a_sheet_has_no_penalty_exactly_at_the_solutions(name, monkeypatch):
+    draw, compared = Draw(f"sheet {name}"), 0
+    for round_ in range(ROUNDS):
+        for module, limit in (formulas, "FEW_TUPLES"), (quantities, "MOST_LOOKED_UP"):
+            monkeypatch.setattr(module, limit, 256 * (round_ % 2))
+        problem = draw.begin(plain=round_ % 3 == 0, count=draw.randint(2, 5))
+        problem.constraints.append(CONSTRAINTS[name](draw))
+        try:
+            found = set(solutions_of_the_sheet(problem))
+        except cspsolve.Unsupported:
+            assert name in ("logic", "reified")
+            continue
+        used = sorted(problem.used_variables())
+        expected = set(map(tuple, all_solutions(problem)))
+        assert found <= expected, problem
+        may_be_undefined = any(f"'{word}'" in repr(problem) for word in ("div", "mod", "pow"))
+        if not (may_be_undefined or walk_on(problem)[0].has_tightened):
+            compared += 1
+            shown = [{tuple(s[x] for x in used) for s in own} for own in (found, expected)]
+            assert shown[0] == shown[1], problem
+    assert compared
+
+
+def test_moves_keep_the_sheet_as_working_it_out_afresh_would():
+    taken = 0
+    for seed in range(4 * ROUNDS):
+        problem = mixed_model(seed)
+        try:
+            writer, walk = walk_on(problem)
+        except cspsolve.Unsupported:
+            continue
+        walk.start_at(ints([0] * len(writer.free)))
+        for _ in range(3 * bool(writer.free)):
+            walk.advance(walk.sheet.work + 30_000, -LARGEST)
+            values, violations = cell_values(walk), walk.sheet.violations
+            listed = set(np.asarray(walk.sheet.violated.items)[: walk.sheet.listed])
+            walk.start_at(ints([values[c] for c in writer.free]))
+            assert (values, violations) == (cell_values(walk), walk.sheet.violations), seed
+            assert listed == set(np.asarray(walk.sheet.violated.items)[:violations]), seed
+            if not violations:
+                solution = writer.assignment(values)
+                assert all(c.holds(solution) for c in problem.constraints), seed
+                sign = 1 if problem.objective.minimise else -1
+                assert values[writer.cost] == sign * problem.objective.value(solution), seed
+        taken += walk.taken
+    assert taken
