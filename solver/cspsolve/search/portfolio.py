@@ -13,6 +13,7 @@ from cspsolve.jit import Trail
 from cspsolve.options.options import Options
 from cspsolve.posting.blueprints import Blueprints
 from cspsolve.preprocess.root import Root
+from cspsolve.search.annealing.cells import TooLarge
 from cspsolve.search.exhaustive import Exhaustive
 from cspsolve.search.search_method import SearchMethod, Solutions
 from cspsolve.search.tree.tree_search import Mac
@@ -22,6 +23,7 @@ TURN = 8_000_000  # of work: some tens of milliseconds
 BUILDING = 3000  # work, for each constraint and variable
 FADING, REWARD = 0.85, 5
 NOTABLE = 40  # a rise of the floor counts if it closes one part in so many of the gap
+PATIENCE, STALE = 20 * TURN, 0.3  # work in vain before a share shrinks, and what is left of it
 ON_TABLES = 0.12  # the share of learning, which seldom repays its cost there
 
 LCG = {
@@ -41,16 +43,20 @@ CORES = LCG | {"search": "cores"}
 ANNEAL = LCG | {"search": "anneal"}
 
 
-@dataclass
+@dataclass(eq=False)
 class Member:
     options: Mapping[str, object]
     share: float
     needs_solution: bool = False
+    is_local: bool = False
+    """It will prove nothing, so its share shrinks while it finds nothing."""
     method: TakesTurns | None = None
     credit: float = 0
     """How many of its recent turns have narrowed the gap, from 0 to 1."""
     spent: float = 0
     """Its work so far, over its share."""
+    found_at: int = 0
+    """Its work, when it last found a better solution."""
 
 
 class Portfolio(SearchMethod, name="portfolio"):
@@ -65,14 +71,17 @@ class Portfolio(SearchMethod, name="portfolio"):
         root.blueprints = Blueprints(root.constraints)
         self.members = members = [Member({"search": "mac"}, 1)]
         network = cast(Mac, self._method_of(members[0])).tree.network
-        members.append(Member(LCG, ON_TABLES if _is_of_tables(network) else 1))
+        learning = ON_TABLES if _is_of_tables(network) else 1
+        members.append(Member(LCG, learning))
         if root.problem.stages:
             members.append(Member(ADVISED, 1))
         if objective := root.goal == "first" and root.problem.objective:
-            members.append(Member(LNS, 1.2, needs_solution=True))
+            members.append(Member(LNS, 1.2, needs_solution=True, is_local=True))
             members.append(Member(LP, 0.5))
             if objective.kind == "sum":
                 members.append(Member(CORES, 0.4, needs_solution=True))
+        if root.goal == "first":
+            members.append(Member(ANNEAL, 0.9 if objective else 0.3 * learning, is_local=True))
         size = network.variable_count + network.graph.constraint_count
         for member in members[1:]:
             member.spent = BUILDING * size / member.share
@@ -95,7 +104,10 @@ class Portfolio(SearchMethod, name="portfolio"):
             member = min(ready, key=lambda member: member.spent)
             clock = member.spent = max(member.spent, clock)
             method = self._method_of(member)
-            yield from self._turn(member, method)
+            try:
+                yield from self._turn(member, method)
+            except TooLarge:  # for annealing alone
+                self.members.remove(member)
             if root.goal == "all" and root.run.best is not None:
                 return (yield from method.search())  # no other knows what it has counted
             if method.is_finished or root.gap.is_closed:
@@ -110,6 +122,9 @@ class Portfolio(SearchMethod, name="portfolio"):
         has_gained = gap.limit < limit or gap.floor - floor > (limit - floor) // NOTABLE
         member.credit = FADING * member.credit + (1 - FADING) * has_gained
         share = member.share * method.merit * (1 + REWARD * member.credit)
+        member.found_at = method.work if gap.limit < limit else member.found_at
+        if member.is_local:
+            share *= min(max((2 * member.found_at + PATIENCE) / (method.work + 1), STALE), 1)
         member.spent += (method.work - start) / share if share else math.inf
         for other in self.members:
             if other.method and other is not member:

@@ -22,9 +22,7 @@ def walk_on(problem):
     writer = Writer(problem, [variable.values for variable in problem.variables])
     for _ in writer.write():
         pass
-    walk = Walk(writer, 0)
-    walk.record = LARGEST
-    return writer, walk
+    return writer, Walk(writer, 0)
 
 
 def cell_values(walk):

@@ -1,5 +1,6 @@
 """Local search on any constraints, in rounds that each cool down from the best solution."""
 
+import math
 import random
 from collections.abc import Iterator
 
@@ -19,11 +20,11 @@ from cspsolve.search.annealing.writing import Writer
 from cspsolve.search.search_method import GaveUp, Solutions
 from cspsolve.search.turns import TakesTurns
 
-WRITING = 2500  # work, for each part of a formula
+WRITING = 3500  # work, for each part of a formula
 SLICE = 2_000_000  # work between two looks at the clock
-FIRST_EPOCHS, GROWTH = 200, 1.4
-HEATS = (0.1, 0.01, 0.3, 0.03)  # the share of rises that pass at the start of a round, in turn
-COLDEST = 0.0005
+FIRST_EPOCHS, GROWTH = 200, 1.3
+HEATS = (0.03, 0.005, 0.15)  # the share of rises that pass at the start of a round, in turn
+LEAST_HEAT = 0.0003
 
 
 class Anneal(TakesTurns, name="anneal"):
@@ -41,10 +42,8 @@ class Anneal(TakesTurns, name="anneal"):
         problem, self.leaders = root.simplified
         self.writer = Writer(problem, [_left(x, domains) for x in range(root.variable_count)])
         self.writing: Iterator[None] | None = self.writer.write()
-        self.written = self.rounds = self.round_ends = 0
+        self.written = self.epochs = self.rounds = self.round_ends = 0
         self.random = random.Random(root.seed).random
-        self.best_cost = LARGEST
-        """Of the solutions that it has moved to."""
 
     @property
     def work(self) -> int:
@@ -52,10 +51,9 @@ class Anneal(TakesTurns, name="anneal"):
 
     @property
     def merit(self) -> float:
-        """It goes by how its own solutions compare."""
-        if self.rounds < 3 or self.best_cost <= self.root.gap.limit + 1 < LARGEST:
-            return 1
-        return 0.1 if self.best_cost == LARGEST else 0.3
+        if self.is_stuck:
+            return 0
+        return 1 if self.rounds < 3 or self.walk.record < LARGEST else 0.3
 
     def search(self) -> Solutions:
         if self.root.goal == "all":
@@ -73,6 +71,9 @@ class Anneal(TakesTurns, name="anneal"):
             yield from self._write(self.writing, work_limit)
         while self.work < work_limit and not (self.is_stuck or self.root.gap.is_closed):
             walk = self.walk
+            if self.root.gap.limit + 1 < walk.known:
+                walk.known = self.root.gap.limit + 1
+                walk.lower_ceilings()
             if walk.sheet.work >= self.round_ends:
                 self._begin_round()
             stop = min(work_limit - self.written, self.round_ends, walk.sheet.work + SLICE)
@@ -90,7 +91,6 @@ class Anneal(TakesTurns, name="anneal"):
             if self.written >= work_limit:
                 return
         self.writing, self.walk = None, Walk(self.writer, self.root.seed)
-        self.walk.record = LARGEST
         self.walk.start_at(ints(self._first_values()))
         self.walk.keep_if_best()
         yield from self._harvest()
@@ -109,16 +109,14 @@ class Anneal(TakesTurns, name="anneal"):
         walk, best = self.walk, self.root.run.best
         if best is not None:
             walk.start_at(ints([best[x] for x in self.writer.free.values()]))
-        epochs = FIRST_EPOCHS
-        for _ in range(self.rounds // 2):
-            epochs = min(int(GROWTH * epochs), 2**30)
-        walk.passing = HEATS[self.rounds % len(HEATS)]
-        walk.cooling = 1 - (int(walk.passing / COLDEST).bit_length() * 0.69) / epochs
+        self.epochs = epochs = int(GROWTH * self.epochs) or FIRST_EPOCHS + 2 * len(walk.kept)
+        heat = HEATS[self.rounds % len(HEATS)]
+        walk.temperature *= math.sqrt(heat / (walk.passing or heat))
+        walk.passing, walk.cooling = heat, 1 - int(heat / LEAST_HEAT).bit_length() / (3 * epochs)
         self.rounds, self.round_ends = self.rounds + 1, walk.sheet.work + epochs * walk.epoch
 
     def _harvest(self) -> Iterator[Assignment]:
         walk, writer = self.walk, self.writer
-        self.best_cost = min(self.best_cost, walk.record)
         if walk.record <= min(self.root.gap.limit, LARGEST - 1):
             present = ints([walk.sheet.cells[c, VALUE] for c in writer.free])
             walk.start_at(walk.kept)

@@ -14,7 +14,18 @@ from cspsolve.problem.expression import Var, call, variables_in
 from cspsolve.problem.problem import Domain, Problem
 from cspsolve.problem.ranges import Ranges, spans_of
 from cspsolve.search.annealing import quantities
-from cspsolve.search.annealing.cells import FREE, WITHIN, Cell, Form, total_of
+from cspsolve.search.annealing.cells import (
+    CLAMP,
+    DISTANCE,
+    FREE,
+    MAX,
+    MIN,
+    SUM,
+    WITHIN,
+    Cell,
+    Form,
+    total_of,
+)
 from cspsolve.search.annealing.claims import Claim, Definition, claims_of, partial_terms, terms_in
 from cspsolve.search.annealing.formulas import MOST_MAPPED, Formulas
 
@@ -29,6 +40,9 @@ class Writer(Formulas):
         """By cell, a variable."""
         self.has_tightened = False
         """Whether it leaves out solutions for which it has one that is as good."""
+        self.firm_count = 0
+        self.ceilings: list[tuple[int, int]] = []
+        """For a cost that is a maximum: a penalty on each term, and what the cost adds to that."""
         self.cost = 0
         """The cell of the objective, negated if it is maximised."""
 
@@ -65,6 +79,39 @@ class Writer(Formulas):
         self.cost = self.number(
             total_of([(-1 if objective and not objective.minimise else 1, cost)])
         )
+        self._put_firm_first()
+        self._add_ceilings()
+
+    def _put_firm_first(self) -> None:
+        """Those of permutations and exact counts that share no variable. Swaps keep them at 0."""
+        lists = defaultdict(list)
+        for c in self.penalties:
+            cell = self.cells[c]
+            if cell.kind == DISTANCE and set(cell.weights) == {1}:
+                first = self.cells[cell.inputs[0]]
+                if len(cell.inputs) == 1 and first.bin_of is not None and cell.high == 1:
+                    lists[first.inputs].append(c)
+                elif cell.low == cell.high and all(self.cells[x].most == 1 for x in cell.inputs):
+                    lists[cell.inputs].append(c)
+        firm: list[int] = []
+        left = set(self.free)
+        for inputs in sorted(lists, key=len, reverse=True):
+            own = {x for x in inputs if self.cells[x].least < self.cells[x].most}
+            if len(own) > 2 and own <= left:
+                firm += lists[inputs]
+                left -= own
+        self.firm_count, self.penalties = len(firm), dict.fromkeys(firm) | self.penalties
+
+    def _add_ceilings(self) -> None:
+        cell, sign, added = self.cells[self.cost], 1, 0
+        while cell.kind in (SUM, CLAMP) and cell.weights in ((1,), (-1,)):
+            added, sign = added + sign * cell.constant, sign * cell.weights[0]
+            cell = self.cells[cell.inputs[0]]
+        for x in cell.inputs if cell.kind == (MAX if sign > 0 else MIN) else ():
+            low, high = self.reach(Form({x: sign}))
+            c = self.add(Cell(DISTANCE, 0, high - low + 1, (x,), (sign,), 0, low, high))
+            self.penalties[c] = None
+            self.ceilings.append((c, added))
 
     def _define(self, claims: Sequence[Claim]) -> Iterator[None]:
         """A claim defines its last unknown variable, if it can. If none does, one is set free."""
