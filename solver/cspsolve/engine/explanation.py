@@ -173,16 +173,35 @@ class Explanation(Past):
     def spread(self, x: int) -> int:
         return self.last(x) - self.first(x)
 
-    @kernel(inline=False)
+    @kernel(inline=True)
     def weigh(self, x: int, c: int) -> None:
         """Add the least of `c · x` to the sum that `outweighs` is about."""
+        domains, history = self.domains, self.history
+        if not is_one_word(x, domains) or x == self.assumed:
+            self.weigh_any(x, c)
+            return
+        word, e = domains.word(x, 0), history.latest[x]
+        while e >= self.moment:
+            word, e = word | history.get(e + BITS), history.get(e + PREVIOUS)
+        a = lowest_bit(word) if c > 0 else highest_bit(word)
+        at_root = history.root_first[x] if c > 0 else history.root_last[x]
+        bound = domains.bits.value(x, a)
+        self.weight += c * bound
+        if a != at_root and e >= history.given:
+            self.add_term(x, c, bound, c * (bound - domains.bits.value(x, at_root)))
+
+    @kernel(inline=False)
+    def weigh_any(self, x: int, c: int) -> None:
         domains = self.domains
         if not (self.has_moved(x) or self.is_assumed(x)):
             self.weight += c * (domains.min(x) if c > 0 else domains.max(x))
             return
         bound = self.min(x) if c > 0 else self.max(x)
-        gain = c * (bound - (self.root_min(x) if c > 0 else self.root_max(x)))
         self.weight += c * bound
+        self.add_term(x, c, bound, c * (bound - (self.root_min(x) if c > 0 else self.root_max(x))))
+
+    @kernel(inline=True)
+    def add_term(self, x: int, c: int, bound: int, gain: int) -> None:
         if gain > 0:
             k = self.terms.extend(TERM)
             self.terms.set(k + VARIABLE, x)
@@ -208,7 +227,9 @@ class Explanation(Past):
                 x, c = terms.get(k + VARIABLE), terms.get(k + COEFFICIENT)
                 step = 0 if spare < abs(c) or self.is_assumed(x) else spare // abs(c)
                 spare -= step * abs(c)
-                if c > 0:
+                if self.domains.declared_sizes[x] == 2 and self.domains.form[x] == LISTED:
+                    self.cite_word(x, 0, 1 if c > 0 else 2)  # a step is less than its one gap
+                elif c > 0:
                     self.cite_min(x, terms.get(k + BOUND) - step)
                 else:
                     self.cite_max(x, terms.get(k + BOUND) + step)

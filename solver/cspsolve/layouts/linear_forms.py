@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from cspsolve.problem.expression import Call, Expression, Var
+from cspsolve.problem.formulas import is_always_defined
 
 Atoms = dict[Var | Call, int]
 """The coefficients, never 0, of variables and of the parts that are not linear."""
@@ -153,3 +154,16 @@ def _intersection(tests: Sequence[RangeTest]) -> RangeTest | None:
     if first.atoms == {atom: -c for atom, c in last.atoms.items()}:
         return RangeTest(first.atoms, max(first.low, -last.high), min(first.high, -last.low))
     return None
+
+
+@lru_cache(4096)
+def gaps_of_disjunction(template: Expression) -> tuple[int, int] | None:
+    """`a` and `b`, both above 0, if it says `x + a ≤ y or y + b ≤ x` of its two variables."""
+    test = range_test(template)
+    if not (test and is_always_defined(template)):
+        return None
+    if test.inside or not test.low <= 0 <= test.high or _is_endless(test.high - test.low):
+        return None
+    if test.atoms == {Var(0): 1, Var(1): -1}:
+        return 1 - test.low, 1 + test.high
+    return (1 + test.high, 1 - test.low) if test.atoms == {Var(0): -1, Var(1): 1} else None

@@ -1,5 +1,6 @@
 """Posts sum, count and nValues."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from cspsolve.layouts.linear_forms import RANGES
@@ -7,6 +8,7 @@ from cspsolve.options.kinds import N_VALUES
 from cspsolve.posting import primitives
 from cspsolve.posting.all_different import value_numbers
 from cspsolve.posting.builder import Builder
+from cspsolve.posting.clauses import post_reified
 from cspsolve.posting.conditions import accepts, post_condition, posts, target
 from cspsolve.posting.expressions import variables
 from cspsolve.posting.primitives import TooWide, require
@@ -20,6 +22,8 @@ from cspsolve.propagators.globals.disjoint_domains import DisjointDomains
 from cspsolve.propagators.globals.disjoint_intervals import DisjointIntervals
 from cspsolve.propagators.globals.distinct_count import DistinctCount
 from cspsolve.propagators.globals.global_propagator import Distinct
+
+MOST_USES = 50_000  # pairs of a variable and a value
 
 
 @posts(Sum)
@@ -82,6 +86,12 @@ def post_n_values(constraint: NValues, builder: Builder) -> None:
         post_condition(builder, 0, constraint.condition)
         return
     excepted, has_wide = constraint.excepted, any(map(builder.is_wide, scope))
+    if (
+        not has_wide
+        and builder.options.n_values in ("auto", "fixed-values")
+        and _post_uses(builder, scope, constraint)
+    ):
+        return
     automatic = DisjointIntervals if has_wide else DisjointDomains
     kind = N_VALUES.get(builder.options.n_values, automatic)
     if has_wide and (kind is DistinctCount or (kind.complements and not kind.takes_wide)):
@@ -97,6 +107,28 @@ def post_n_values(constraint: NValues, builder: Builder) -> None:
         builder.add(builder.make(kind, distinct))
     else:
         builder.add_together(DistinctCount(distinct), builder.make(kind, distinct))
+
+
+def _post_uses(builder: Builder, scope: Sequence[int], constraint: NValues) -> bool:
+    """For a search that learns: a flag for each value, which says that some variable takes it."""
+    is_small = sum(len(builder.domains[x]) for x in scope) <= MOST_USES
+    if not (builder.options.simplify and is_small and builder.choice("learns")):
+        return False
+    post_condition(
+        builder, call("add", 0, *_uses(builder, scope, constraint.excepted)), constraint.condition
+    )
+    return True
+
+
+def _uses(builder: Builder, scope: Sequence[int], excepted: frozenset[int]) -> list[Var]:
+    takers: defaultdict[int, dict[int, int]] = defaultdict(dict)
+    for x in scope:
+        for a, v in enumerate(builder.listed(x).tolist()):
+            takers[v][x] = 1 << a
+    flags = {v: primitives.new_range(builder, 0, 1) for v in sorted(takers.keys() - excepted)}
+    for v, flag in flags.items():
+        post_reified(builder, takers[v], flag, 1)
+    return list(map(Var, flags.values()))
 
 
 def _post_first_occurrences(

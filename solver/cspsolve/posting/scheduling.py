@@ -1,6 +1,5 @@
 """Posts noOverlap and cumulative."""
 
-from collections import Counter
 from itertools import combinations
 
 from cspsolve.engine.domains import NONE
@@ -8,18 +7,20 @@ from cspsolve.options.kinds import CUMULATIVE, NO_OVERLAP
 from cspsolve.posting import primitives
 from cspsolve.posting.builder import Builder
 from cspsolve.posting.conditions import post_condition, posts, target
-from cspsolve.posting.expressions import variables
+from cspsolve.posting.expressions import post_clause, variables
 from cspsolve.posting.primitives import bounds
+from cspsolve.posting.task_orders import post_order
 from cspsolve.problem.constraints.counting import Sum
 from cspsolve.problem.constraints.packing import Cumulative, NoOverlap
 from cspsolve.problem.constraints.terms import Condition, Terms, columns_of
 from cspsolve.problem.expression import call
 from cspsolve.propagators.globals.global_propagator import Tasks
-from cspsolve.propagators.globals.no_overlap import Boxes, TaskOrder
+from cspsolve.propagators.globals.no_overlap import Boxes
 from cspsolve.propagators.globals.target import Target
 from cspsolve.propagators.globals.timetable import Timetable
 
 MOST_ORDERED_TASKS = 50  # each pair of them gets a variable
+MOST_SIDED_BOXES = 40
 
 
 def _least(builder: Builder, terms: Terms) -> int:
@@ -39,10 +40,25 @@ def post_no_overlap(constraint: NoOverlap, builder: Builder) -> None:
     are_solid = all(_least(builder, row) > 0 for row in constraint.lengths)
     if are_solid and len(origins[0]) == 1:
         _post_tasks(Tasks([row[0] for row in origins], [row[0] for row in lengths]), builder)
+    elif are_solid and _wants_sides(len(origins), builder):
+        for first, second in combinations(
+            zip(constraint.origins, constraint.lengths, strict=True), 2
+        ):
+            post_clause(builder, (*_before(*first, second[0]), *_before(*second, first[0])))
     else:
         builder.add(Boxes(origins, lengths, constraint.zero_ignored))
     if are_solid and len(origins[0]) == 2:
         _post_projections(constraint, builder)
+
+
+def _wants_sides(count: int, builder: Builder) -> bool:
+    """Whether each pair of boxes gets a flag for each way to lie apart, to learn about."""
+    return builder.options.simplify and count <= MOST_SIDED_BOXES and builder.choice("learns")
+
+
+def _before(origins: Terms, lengths: Terms, others: Terms) -> Terms:
+    sides = zip(origins, lengths, others, strict=True)
+    return tuple(call("le", call("add", origin, length), other) for origin, length, other in sides)
 
 
 def _post_tasks(tasks: Tasks, builder: Builder) -> None:
@@ -52,12 +68,7 @@ def _post_tasks(tasks: Tasks, builder: Builder) -> None:
         return
     if count <= MOST_ORDERED_TASKS:
         for first, second in combinations(zip(tasks.origins, tasks.lengths, strict=True), 2):
-            swapped = primitives.new_range(builder, 0, 1)
-            builder.add(TaskOrder([swapped, *first, *second]))
-            for order, ((x, length), (y, _)) in enumerate(((first, second), (second, first))):
-                gap = Counter([x, length])
-                gap[y] -= 1
-                builder.note_sum(gap, (None, 0), swapped, order)
+            post_order(builder, first, second)
     else:
         builder.add(Boxes([[x] for x in tasks.origins], [[x] for x in tasks.lengths], True))
     if kind and count > 2:

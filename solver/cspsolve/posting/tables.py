@@ -19,6 +19,7 @@ from cspsolve.posting.clauses import post_table_clause
 from cspsolve.posting.intension import post_on_wide, post_untabulated
 from cspsolve.posting.relation_forms import Reduced, Relational
 from cspsolve.posting.stand_ins import with_stand_ins
+from cspsolve.posting.task_orders import post_if_disjunction
 from cspsolve.problem.constraints.intension import Intension
 from cspsolve.problem.constraints.table import Table
 from cspsolve.problem.problem import Values
@@ -39,6 +40,9 @@ def post_relational(source: Relational, builder: Builder) -> None:
     binary, table = builder.options.binary, builder.options.table
     if builder.in_decomposition:
         binary = table = "auto"
+    is_free = isinstance(source, Intension) and binary == table == "auto" and not builder.testing
+    if is_free and post_if_disjunction(source, builder):  # type: ignore[arg-type]
+        return
     if builder.uses_intervals and any(map(builder.is_wide, source.scope)):
         is_chosen = table != "auto" or (binary != "auto" and len(source.scope) == 2)
         if isinstance(source, Table):

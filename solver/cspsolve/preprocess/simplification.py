@@ -8,6 +8,7 @@ import numpy as np
 
 from cspsolve.layouts.expression_program import fits_machine_words, tabulate
 from cspsolve.layouts.linear_forms import range_test
+from cspsolve.preprocess.machines import implied_machines
 from cspsolve.problem.constraints.comparison import AllEqual, Instantiation
 from cspsolve.problem.constraints.intension import Intension
 from cspsolve.problem.constraints.systems import CSystem, DSystem
@@ -42,6 +43,7 @@ def simplify(problem: Problem) -> Simplified:
         for variable, values in zip(problem.variables, domains, strict=True)
     ]
     constraints = list(simplifier.rewritten(kept))
+    constraints += list(implied_machines(constraints, domains))
     objective = problem.objective and renamed(problem.objective, simplifier.leader)
     changes = {"variables": variables, "constraints": constraints, "objective": objective}
     return Simplified(replace(problem, **changes), leaders)  # type: ignore[arg-type]

@@ -78,7 +78,7 @@ class Portfolio(SearchMethod, name="portfolio"):
         if objective := root.goal == "first" and root.problem.objective:
             members.append(Member(LNS, 1.2, needs_solution=True, is_local=True))
             members.append(Member(LP, 0.5))
-            if objective.kind == "sum":
+            if objective.kind in ("sum", "nValues"):
                 members.append(Member(CORES, 0.4, needs_solution=True))
         if root.goal == "first":
             members.append(Member(ANNEAL, 0.9 if objective else 0.3 * learning, is_local=True))

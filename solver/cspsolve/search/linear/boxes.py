@@ -1,11 +1,12 @@
 """Rows for a relation, from boxes of tuples that it forbids."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cspsolve.layouts.cliques import covering_cliques
 from cspsolve.search.linear.program import Members, Program, combined
 
 Side = tuple[int, Members]
@@ -50,19 +51,5 @@ class Exclusions:
 
     def finish(self) -> None:
         sides = list(self.numbers)
-        for clique in self._cliques():
+        for clique in covering_cliques(self.rivals):
             self._hold([sides[i] for i in clique], 1)
-
-    def _cliques(self) -> Iterator[list[int]]:
-        """Maximal ones, which between them have every pair."""
-        uncovered = dict(self.rivals)
-        for i, rivals in self.rivals.items():
-            while uncovered[i]:
-                clique, candidates = [i], rivals
-                while candidates:
-                    clique.append((candidates & uncovered[i] or candidates).bit_length() - 1)
-                    candidates &= self.rivals[clique[-1]]
-                others = ~sum(1 << j for j in clique)
-                for j in clique:
-                    uncovered[j] &= others
-                yield clique
