@@ -5,9 +5,10 @@ It is read off the trail, so a search that keeps no history pays nothing for it.
 
 import numpy as np
 
-from cspsolve.engine.atoms import LACKS, WITHIN, Atom, bits_of, kind_of, variable_of
+from cspsolve.engine.atoms import LACKS, WITHIN, Atom, bits_of, is_one_word, kind_of, variable_of
 from cspsolve.engine.domains import NONE, Domains
-from cspsolve.jit import Int32s, IntRows, Ints, Stack, filled, int32s, kernel, zeros
+from cspsolve.engine.views import LISTED
+from cspsolve.jit import Int32s, IntRows, Ints, Stack, Vector, filled, int32s, kernel, zeros
 from cspsolve.jit.native import count_bits, highest_bit, lowest_bit
 
 # An event. It has lost LOW and HIGH, and between them the BITS of one word, or all if BITS is 0.
@@ -36,6 +37,8 @@ class History(Stack):
     root_words: Ints
     root_first: Ints
     root_last: Ints
+    ends: IntRows  # by variable of more than one word: its first index, and its last one negated
+    heard_ends: IntRows  # the same of any variable, as the nogoods last heard of them
     additions: int  # of batches of events
     walks: IntRows  # by variable, the last long one: `additions`, its two indexes, and its end
 
@@ -48,6 +51,7 @@ class History(Stack):
             np.array(domains.words),
         )
         self.root_first, self.root_last = zeros((2, count))
+        self.ends, self.heard_ends = zeros((2, count, 2))
         self.walks = filled((count, 4), NONE)
         self.words_address = np.asarray(domains.words).ctypes.data
         self.cuts_address = domains.wide.log_cuts()
@@ -58,6 +62,8 @@ class History(Stack):
     def note_root_bounds(self) -> None:
         for x in range(len(self.latest)):
             self.root_first[x], self.root_last[x] = self.domains.first(x), self.domains.last(x)
+            self.ends[x, 0], self.ends[x, 1] = self.root_first[x], -self.root_last[x]
+            self.heard_ends[x, 0], self.heard_ends[x, 1] = self.ends[x, 0], self.ends[x, 1]
 
     @kernel(inline=True)
     def record(self, reason: int) -> None:
@@ -101,6 +107,16 @@ class History(Stack):
         self.set(e + MARK, self.domains.trail.size)
         self.set(e + MEMO, 0)
         self.latest[x] = e
+        if not is_one_word(x, self.domains):
+            self.note_ends(x)
+
+    @kernel(inline=False)
+    def note_ends(self, x: int) -> None:
+        domains, ends = self.domains, self.ends[x]
+        if domains.form[x] == LISTED:
+            ends[0], ends[1] = domains.bits.first(x), -domains.bits.last(x)
+        else:
+            ends[0], ends[1] = domains.wide.first[x], -domains.wide.last[x]
 
     @kernel(inline=True)
     def put(self, e: int, lost: Piece) -> None:
@@ -118,6 +134,9 @@ class History(Stack):
         for e in range(self.size - EVENT, moment - 1, -EVENT):
             x = self.get(e + VARIABLE)
             self.latest[x] = self.get(e + PREVIOUS)
+            if self.domains.declared_sizes[x] > 2 or self.get(e + BITS) == 0:
+                _widen(self.ends[x], self.get(e + LOW), self.get(e + HIGH))
+                _widen(self.heard_ends[x], self.get(e + LOW), self.get(e + HIGH))
             if self.get(e + BITS) != 0:
                 at = self.domains.start[x] + (self.get(e + LOW) >> 6)
                 self.latest_on_word[at] = self.get(e + BELOW)
@@ -175,6 +194,11 @@ class History(Stack):
             e = self.get(e + PREVIOUS)
         walk[0], walk[1], walk[2], walk[3] = self.additions, a, b, e
         return e if e >= self.given else NONE
+
+
+@kernel(inline=True)
+def _widen(ends: Vector[int], low: int, high: int) -> None:
+    ends[0], ends[1] = min(ends[0], low), min(ends[1], -high)
 
 
 @kernel(inline=True)
