@@ -8,7 +8,9 @@ import inspect
 from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar, NamedTuple, Protocol, Self, get_origin
 
-from cspsolve.jit.arrays import LAYOUTS
+import numpy as np
+
+from cspsolve.jit.arrays import LAYOUTS, address_of_array
 
 Reversible = Annotated[int, "reversible"]
 """An integer field whose assignments backtracking undoes."""
@@ -81,9 +83,14 @@ class _Reference:
         self.layout = LAYOUTS.get(field.kind)
         self.label = f"{owner}.{field.name}"
         self.slots = slice(field.slot, field.slot + field.width)
+        self.vector = None
+        if self.layout and self.layout.ndim == 1:
+            self.vector = self.layout.dtype, (self.layout.dtype.itemsize,)
 
     def __set__(self, state: State, value: Any) -> None:
-        if self.layout:
+        if type(value) is np.ndarray and (value.dtype, value.strides) == self.vector:
+            state.slots[self.slots] = address_of_array(value), len(value)  # the usual case, quickly
+        elif self.layout:
             state.slots[self.slots] = [*self.layout.words(value, self.label)]
         elif self.field.kind is Method:
             state.slots[self.slots] = [value.__func__.address, value.__self__.address]

@@ -143,13 +143,14 @@ class Builder(VariableStore):
             propagator.takes_wide or not any(map(self.is_wide, scope))
         ):
             return
-        bases = Counter(map(self.base_of, scope))
+        bases = list(map(self.base_of, scope))
+        repeated = () if len(set(bases)) == len(bases) else Counter(bases) - Counter(set(bases))
         for x in scope:
             if not propagator.takes_wide:
                 self.listed(x)
             takes_view = propagator.takes_wide or propagator.takes_views
             # Two views of one variable would change each other behind its back.
-            if x in self.views and not (takes_view and bases[self.base_of(x)] == 1):
+            if x in self.views and not (takes_view and self.base_of(x) not in repeated):
                 self._separate(x)
 
     def _separate(self, x: int) -> None:

@@ -230,6 +230,12 @@ def _tuple_count(builder: Builder, scope: Iterable[int]) -> int:
     return math.prod([len(builder.domains[x]) for x in scope])
 
 
+def _most_enumerated(builder: Builder, term: Call) -> int:
+    """Bounds say nearly all about an extremum, and are quicker to build and to explain."""
+    is_extremum = builder.options.simplify and term.operator in ("min", "max")
+    return FEW_TUPLES if is_extremum else MOST_ENUMERATED
+
+
 def _images(builder: Builder, term: Call) -> Values:
     source = Intension.of(term)
     domains = [builder.listed(x) for x in source.scope]
@@ -246,7 +252,7 @@ def _new_variable(builder: Builder, term: int | Call, span: Range | None = None)
     may_be_view = builder.options.affine_views and term.operator in _LINEAR
     if may_be_view and (view := _view(builder, term)) is not None:
         return view
-    is_small = len(scope) == 1 or _tuple_count(builder, scope) <= MOST_ENUMERATED
+    is_small = len(scope) == 1 or _tuple_count(builder, scope) <= _most_enumerated(builder, term)
     if high - low > 1 and is_small and not _has_wide(builder, scope):
         results = _images(builder, term)
         values = builder.once(
@@ -293,7 +299,9 @@ def _define(builder: Builder, z: int, term: Call) -> None:
         parts, truth = as_disjunction(term)
         clauses.post_reified(builder, _literals(builder, parts), z, int(truth))
     elif not scope or (
-        is_listed and not builder.is_wide(z) and count * len(builder.domains[z]) <= MOST_ENUMERATED
+        is_listed
+        and not builder.is_wide(z)
+        and count * len(builder.domains[z]) <= _most_enumerated(builder, term)
     ):
         builder.post_piece(Intension.of(call("eq", Var(z), term)))
     elif not total:

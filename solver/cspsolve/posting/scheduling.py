@@ -104,6 +104,10 @@ def post_cumulative(constraint: Cumulative, builder: Builder) -> None:
     is_limit = condition.operator in ("le", "lt") or (
         condition.operator == "in" and isinstance(condition.operand, range)
     )
+    tasks = zip(origins, lengths, heights, strict=True)
+    if builder.options.simplify and (loading := [task for task in tasks if 0 not in task[1:]]):
+        origins, lengths, heights = zip(*loading, strict=True)
+        ends = [call("add", *task) for task in zip(origins, lengths, strict=True)]
     if origins and is_limit and _least(builder, heights) >= 0:
         starts, durations, demands = (variables(builder, t) for t in (origins, lengths, heights))
         _post_load(Tasks(starts, durations, demands, target(builder, condition, 0, 0)), builder)

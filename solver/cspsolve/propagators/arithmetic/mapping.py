@@ -26,11 +26,15 @@ class Mapping(Propagator):
         x, y, reached = self.scope[0], self.scope[1], self.reached
         first, stop = domains.first_word[y], domains.last_word[y] + 1
         reached[first:stop] = 0
-        for a in domains.live(x):
-            b = self.images[a]
-            if b >= 0 and domains.contains(y, b):
-                set_bit(reached, b)
-            elif not domains.remove(x, a):
+        for w in range(domains.first_word[x], domains.last_word[x] + 1):
+            left, images, kept = domains.word(x, w), self.images[64 * w :], 0
+            while left != 0:
+                b = images[lowest_bit(left)]
+                if b >= 0 and domains.contains(y, b):
+                    set_bit(reached, b)
+                    kept |= left & -left
+                left &= left - 1
+            if not domains.keep(x, w, kept):
                 return False
         for w in range(first, stop):
             domains.keep(y, w, reached[w])

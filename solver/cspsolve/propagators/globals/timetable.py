@@ -76,8 +76,15 @@ class Timetable(CumulativePropagator, name="timetable"):
             return domains.lower_max(length, 0)
         if domains.min(length) > 0 and not domains.lower_max(height, capacity):
             return False
+        # Pruning may outdate these three, but they only pick the steps that are worth a look.
+        earliest, latest_end = domains.min(x), domains.max(x) + domains.max(length)
+        room = capacity - domains.max(height)
         for k in range(count - 1):
             begin, end = self.steps[k], self.steps[k + 1]
+            if begin >= latest_end:
+                break
+            if end <= earliest or self.loads[k] <= room:
+                continue
             if begin >= domains.max(x) + domains.max(length):
                 break
             if self.times[2 * i] <= begin and end <= self.times[2 * i + 1]:

@@ -15,7 +15,7 @@ from cspsolve.search.learning.store import (
 )
 
 CORE_GLUE, GOOD_GLUE = 2, 6
-GROWTH = 300  # nogoods that each round adds to the limit
+GROWTH, SLOW_GROWTH = 400, 40  # of the limit in each round: slow if watching is a third of the work
 RANKS = 1024
 WANTED = -2  # in RESUME, while it holds a nogood's fate
 
@@ -29,6 +29,8 @@ class Forgetting(State):
     model_size: int
     supposed_at: int  # where those begin that rest on a supposition, or NONE
     most_size: int  # integers in the learnt ones
+    watching: int  # the work of the watches since the last round
+    halved_at: int  # all the work until then
     tally: Ints
     spare: Stack
 
@@ -50,7 +52,7 @@ class Forgetting(State):
         return 16 * top + ((staleness >> (top - 4)) & 15)
 
     @kernel
-    def halve(self, time: int) -> int:
+    def halve(self, time: int, work: int) -> int:
         """Returns how many went."""
         store, nogood = self.store, self.model_size
         self.tally[:] = 0
@@ -60,7 +62,9 @@ class Forgetting(State):
         cutoff = kept = 0
         while 2 * (kept + self.tally[cutoff]) <= self.count and cutoff < RANKS - 1:
             cutoff, kept = cutoff + 1, kept + self.tally[cutoff]
-        self.limit += GROWTH if self.count >= self.limit else 0
+        if self.count >= self.limit:
+            self.limit += SLOW_GROWTH if 3 * self.watching > work - self.halved_at else GROWTH
+        self.watching, self.halved_at = 0, work
         return self.sweep(cutoff, time, store.size)
 
     @kernel

@@ -223,7 +223,9 @@ class Learner(State):
         self.counters.backtracks += 1
         self.back_to(max(level, self.floor))
         if self.forgetting.is_due():
-            tally.forgotten_nogoods += self.forgetting.halve(self.counters.failures)
+            tally.forgotten_nogoods += self.forgetting.halve(
+                self.counters.failures, self.network.work
+            )
         nogood = store.add(atoms, glue, self.counters.failures)
         self.forgetting.count += 1
         if second != NONE:
@@ -244,6 +246,7 @@ class Learner(State):
         self.network.work += 2 * (
             reasons.work + self.analysis.work + self.minimisation.work + self.store.work
         )
+        self.forgetting.watching += 2 * self.store.work
         reasons.asked = reasons.general = reasons.work = 0
         self.analysis.work = self.minimisation.work = self.store.work = 0
 

@@ -145,7 +145,7 @@ class Store(Stack):
         watches, outcome, (low, high, bits) = self.watches, KEPT, lost
         bits = bits if bits != 0 else -1
         kept, stop = watches.lists[number, START], watches.lists[number, STOP]
-        self.work += (stop - kept) // WATCH
+        self.work += 1 + (stop - kept) // (3 * WATCH)
         for place in range(kept, stop, WATCH):
             a = watches.get(place + INDEX)
             has_gone = (low <= a) & (a <= high) & (bits & bit(a) != 0)
@@ -201,7 +201,7 @@ class Store(Stack):
         watches, side = self.watches, self.watches.get(place + SIDE)
         nogood, first = side >> 1, (side >> 1) + HEADER
         own, other = first + (side & 1) * ATOM, atom_at(self, first + (~side & 1) * ATOM)
-        self.work += 2
+        self.work += 4
         if self.is_refuted(other):
             watches.block_by(place, other)
             return KEPT

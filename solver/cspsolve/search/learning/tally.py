@@ -7,7 +7,7 @@ from cspsolve.options.parameters import parameter
 
 class Tally(Algorithm):
     lcg_split_above: int = parameter("The largest domain that no decision splits", 2, least=2)
-    lcg_nogoods: int = parameter("How many nogoods are kept at first", 4000, least=2)
+    lcg_nogoods: int = parameter("How many nogoods are kept at first", 1000, least=2)
     lcg_atoms: int = parameter("The most atoms in all learnt nogoods", 4_000_000, least=1)
 
     learnt_nogoods: int = counter("nogoods learnt")
