@@ -10,10 +10,10 @@ from benchmarks.measuring import Target, conclude
 from cspbench.runner.machine import cpu_model, physical_cores
 
 NAMES = (
-    *("solving", "models", "challenge", "algorithms", "choices", "growth"),
+    *("solving", "models", "audit", "endurance", "challenge", "algorithms", "choices", "growth"),
     *("reading", "harness", "scale", "cluster", "start", "papers"),
 )
-RESUMED = {"models", "challenge"}  # the peers take most of an hour, and their answers do not change
+RESUMED = {"models", "endurance", "challenge"}  # the peers take hours, and their answers stand
 
 
 def main() -> int:

@@ -4,7 +4,7 @@
 """
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from benchmarks.manifest import models_folder, read_manifest
@@ -23,8 +23,8 @@ def measure(folder: Path) -> Iterator[Target]:
     yield from standings(folder / "answers", read_manifest(models))
 
 
-def run_missing(results: Path, models: Path, timeout: float) -> None:
-    instances = [{"path": [str(models / file) for file in read_manifest(models)]}]
+def run_missing(results: Path, models: Path, timeout: float, files: Iterable[str] = ()) -> None:
+    instances = [{"path": [str(models / file) for file in files or read_manifest(models)]}]
     resume(results, instances, [{"preset": SOLVERS}], timeout=timeout)
 
 

@@ -26,9 +26,10 @@ AT_THRESHOLD = [rb(2, 35, 17, 281, 0.298), rb(3, 22, 10, 142, 0.3), rb(5, 14, 6,
 TIMES = """
 SELECT family AS "set", regexp_replace(instance, '.*/|[.]xml.*|rb[(].*[)]', '', 'g') AS instance,
     min(cpu_time) FILTER (algorithm = 'fast') AS fast,
+    min(cpu_time) FILTER (algorithm = 'best') AS best,
     min(if(solved, cpu_time, timeout)) FILTER (algorithm = 'cosoco') AS cosoco,
     min(if(solved, cpu_time, timeout)) FILTER (algorithm = 'ace') AS ace,
-    least(cosoco, ace) / fast AS ratio
+    least(cosoco, ace) / fast AS ratio, least(cosoco, ace) / best AS "best's"
 FROM scored GROUP BY family, scored.instance ORDER BY 1 DESC, 2
 """
 ONLY_PEERS = """
@@ -51,11 +52,14 @@ def time_to_answer(folder: Path) -> Iterator[Target]:
         paths = [_write(block, seed, folder) for seed in range(4)]
         instances.append({"path": paths, "family": f"RB, arity {block['arity']}"})
     results = folder / "answers"
-    submit(results, instances, [{"preset": ["fast", "cosoco", "ace"]}], timeout=TIMEOUT)
+    submit(results, instances, [{"preset": ["fast", "best", "cosoco", "ace"]}], timeout=TIMEOUT)
     rows = show(results, TIMES)
     for name in dict.fromkeys(row["set"] for row in rows):
         ratio = geometric_mean(row["ratio"] for row in rows if row["set"] == name)
         yield at_least(2, f"The faster peer's time over fast's: {name}", ratio)
+        if name == "speed":
+            ratio = geometric_mean(row["best's"] for row in rows if row["set"] == name)
+            yield at_least(10, f"The faster peer's time over best's: {name}", ratio)
     yield at_most(0, "Instances that only a peer solved", len(query(results, ONLY_PEERS)))
 
 

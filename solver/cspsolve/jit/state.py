@@ -89,7 +89,7 @@ class _Reference:
 
     def __set__(self, state: State, value: Any) -> None:
         if type(value) is np.ndarray and (value.dtype, value.strides) == self.vector:
-            state.slots[self.slots] = address_of_array(value), len(value)  # the usual case, quickly
+            state.slots[self.slots] = [address_of_array(value), len(value)]  # the usual case
         elif self.layout:
             state.slots[self.slots] = [*self.layout.words(value, self.label)]
         elif self.field.kind is Method:

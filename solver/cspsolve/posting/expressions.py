@@ -233,7 +233,7 @@ def _tuple_count(builder: Builder, scope: Iterable[int]) -> int:
 def _most_enumerated(builder: Builder, term: Call) -> int:
     """Bounds say nearly all about an extremum, and are quicker to build and to explain."""
     is_extremum = builder.options.simplify and term.operator in ("min", "max")
-    return FEW_TUPLES if is_extremum else MOST_ENUMERATED
+    return min(FEW_TUPLES, MOST_ENUMERATED) if is_extremum else MOST_ENUMERATED
 
 
 def _images(builder: Builder, term: Call) -> Values:

@@ -7,15 +7,22 @@ import pytest
 
 import cspsolve
 from cspsolve.checking.brute_force import all_solutions
+from cspsolve.engine.run import OutOfTime
 from cspsolve.jit import ints
+from cspsolve.problem.constraints.all_different import AllDifferent
+from cspsolve.problem.constraints.counting import Sum
+from cspsolve.problem.constraints.terms import Condition, terms_of
 from cspsolve.problem.expression_ranges import LARGEST
-from cspsolve.search.annealing import formulas, quantities
+from cspsolve.problem.objective import Objective
+from cspsolve.problem.problem import Problem, domain
+from cspsolve.search import portfolio
+from cspsolve.search.annealing import cells, formulas, quantities
 from cspsolve.search.annealing.sheet import VALUE
 from cspsolve.search.annealing.walk import Walk
 from cspsolve.search.annealing.writing import Writer
 from tests.solver.global_cases import CONSTRAINTS, Draw
 from tests.solver.mixed_models import mixed_model
-from tests.support import ROUNDS
+from tests.support import ROUNDS, preset
 
 
 def walk_on(problem):
@@ -84,3 +91,46 @@ def test_moves_keep_the_sheet_as_working_it_out_afresh_would():
                 assert values[writer.cost] == sign * problem.objective.value(solution), seed
         taken += walk.taken
     assert taken
+
+
+def assignment_problem(size):
+    """The cheapest permutation is the reversal, which the first values are far from."""
+    problem = Problem()
+    for x in range(size):
+        problem.add_variable(f"x{x}", domain(range(size)))
+    problem.constraints.append(AllDifferent(tuple(range(size))))
+    problem.objective = Objective(True, terms_of(range(size)), "sum", tuple(range(size)))
+    return problem
+
+
+def test_annealing_finds_the_optimum_and_does_not_claim_it():
+    problem, best = assignment_problem(30), sum(k * (29 - k) for k in range(30))
+
+    def stop_at_best(solution):
+        if problem.objective.value(list(solution.values())) == best:
+            raise OutOfTime
+
+    result = cspsolve.solve(problem, search="anneal", timeout=60, on_solution=stop_at_best)
+    assert (result.status, result.objective, result.bound) == ("timeout", best, None)
+    assert result.verified and result.stats["anneal_steps"] > 0
+
+
+def test_annealing_solves_a_magic_square():
+    problem, rows = Problem(), np.arange(36).reshape(6, 6)
+    for x in range(36):
+        problem.add_variable(f"x{x}", domain(range(1, 37)))
+    problem.constraints.append(AllDifferent(tuple(range(36))))
+    for line in (*rows.tolist(), *rows.T.tolist()):
+        problem.constraints.append(Sum(terms_of(line), (1,) * 6, Condition("eq", 111)))
+    result = cspsolve.solve(problem, search="anneal", timeout=60)
+    assert (result.status, result.verified) == ("sat", True)
+
+
+def test_what_annealing_cannot_take_is_refused_alone_and_left_out_of_a_portfolio(monkeypatch):
+    monkeypatch.setattr(cells, "MOST_INPUTS", 5)
+    monkeypatch.setattr(portfolio, "TURN", 2000)
+    monkeypatch.setattr(portfolio, "BUILDING", 0)
+    with pytest.raises(cspsolve.Unsupported, match="anneal cannot take a problem whose formulas"):
+        cspsolve.solve(assignment_problem(7), search="anneal")
+    result = cspsolve.solve(assignment_problem(7), **preset("best") | {"objective_leaps": False})
+    assert (result.status, result.objective, result.stats["anneal_moves"]) == ("optimum", 35, 0)
