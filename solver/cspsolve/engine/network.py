@@ -66,6 +66,7 @@ class Network(State):
         self.domains = domains = Domains(declared, most_holes)
         self.counters, self.propagators, self.wiring = counters, wiring.propagators, wiring
         self.work_limit = TIRELESS
+        self._kinds: set[Any] = set(map(type, self.propagators))
         form, base = np.asarray(domains.form), np.asarray(domains.base)
         self.graph = Graph(len(declared), wiring.scopes, base if VIEW in form else None)
         watchers, watched = np.array(wiring.watchers, int), np.array(wiring.watched, int)
@@ -74,7 +75,9 @@ class Network(State):
         self.parts = _entries(wiring, is_on_any, np.asarray(domains.declared_sizes).tolist())
         self.ran_at = self.retirement = filled(len(wiring.parts), -1)
 
-        by_bounds = np.array([bound_events and p.wakes_on_bounds for p, _ in wiring.parts], bool)
+        by_bounds = np.zeros(len(wiring.parts), bool)
+        if bound_events:
+            by_bounds[:] = wiring.facts("bounds", lambda p: wiring.parts[p][0].wakes_on_bounds)
         watched, waits = base[watched], by_bounds[watchers]
         turns = 4 * ints(watched) + 2 * waits + ints(wiring.late)[watchers]
         by_variable = np.argsort(turns, kind="stable")
@@ -91,7 +94,7 @@ class Network(State):
 
     @property
     def check_unit(self) -> str | None:
-        units = {kind.check_unit for kind in {type(each) for each in self.propagators}} - {None}
+        units = {kind.check_unit for kind in self._kinds} - {None}
         return "mixed" if len(units) > 1 else next(iter(units), None)
 
     @property

@@ -171,7 +171,7 @@ class Builder(VariableStore):
         wanted: int = 0,
     ) -> None:
         """Some propagator holds the sum within the span, whenever `guard` is `wanted`."""
-        if not self.uses_intervals:
+        if not self.uses_intervals or sum(map(self.is_wide, coefficients)) < 2:
             return
         for sign, end in zip((-1, 1), span, strict=True):
             if end is not None:
@@ -234,10 +234,9 @@ class Builder(VariableStore):
         self.binary[algorithm].append(BinaryConstraint(number, x, y, matrices))
 
     def finish(self, counters: Counters, most_holes: int = MOST_HOLES) -> Network:
+        declared = self.declared()
         if self.uses_intervals:
-            refuse_too_many(
-                [values for values in self.declared() if isinstance(values, np.ndarray)]
-            )
+            refuse_too_many([values for values in declared if isinstance(values, np.ndarray)])
         if self.inequalities:
             moving = {x for row in self.inequalities for x in row.coefficients if self.is_wide(x)}
             watched = sorted(moving), self.inequalities, len(self.domains)
@@ -245,7 +244,7 @@ class Builder(VariableStore):
             cutter.cost = self.cost or cutter.cost
             self.wiring.add_part(cutter, 0, sorted(moving), cutter.wake_sizes())
         # `vector` finds a domain's words from these, and only a listed variable has its own.
-        sizes = [len(values) if isinstance(values, np.ndarray) else 0 for values in self.declared()]
+        sizes = [len(values) if isinstance(values, np.ndarray) else 0 for values in declared]
         for algorithm, constraints in self.binary.items():
             propagator = self.make(
                 BINARY_ALGORITHMS[algorithm], self.forms.arcs(sizes, constraints)
@@ -255,9 +254,7 @@ class Builder(VariableStore):
             }
             for y in sorted(sources):
                 self.wiring.add_part(propagator, y, [y], [propagator.wake_size(y)], first=True)
-        network = Network(
-            self.declared(), self.wiring, counters, self.options.bound_events, most_holes
-        )
+        network = Network(declared, self.wiring, counters, self.options.bound_events, most_holes)
         network.contradictory |= self.contradictory
         return network
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from functools import lru_cache, partial
+from functools import partial
 
 import numpy as np
 
@@ -29,6 +29,7 @@ from cspsolve.problem.expression import (
     Var,
     call,
     evaluate,
+    outline_of,
     scope_of,
     variables_in,
 )
@@ -185,14 +186,9 @@ def _conjuncts(expression: Expression) -> list[Expression]:
     return [expression]
 
 
-@lru_cache(4096)
-def _height(term: Call) -> int:
-    return 1 + max([_height(part) for part in term.arguments if isinstance(part, Call)], default=0)
-
-
 def _shallow(builder: Builder, term: Call, depth: int = 1) -> Call:
     """Puts variables for the deep parts, deepest first, since each level costs many calls."""
-    if depth == 1 and _height(term) <= DEEPEST_AT_ONCE:
+    if depth == 1 and outline_of(term).height <= DEEPEST_AT_ONCE:
         return term
     arguments = list(term.arguments)
     for i, argument in enumerate(arguments):

@@ -12,9 +12,8 @@ from cspsolve.layouts.expression_program import UNDEFINED
 from cspsolve.layouts.indexed_tables import value_indexes
 from cspsolve.posting.builder import Builder
 from cspsolve.problem.constraints.intension import Intension
-from cspsolve.problem.expression import Call, Expression
+from cspsolve.problem.expression import Call, Expression, outline_of
 from cspsolve.problem.expression_ranges import LARGEST, Overflow, Range, range_of
-from cspsolve.problem.formulas import is_always_defined
 from cspsolve.problem.problem import Values, domain
 from cspsolve.problem.ranges import values_of
 from cspsolve.propagators.arithmetic.cycles import Inequality
@@ -56,7 +55,7 @@ def bounds(builder: Builder, expression: Expression) -> Range:
 
 def is_total(builder: Builder, expression: Expression) -> bool:
     """Whether every part is sure to be defined."""
-    if not isinstance(expression, Call) or is_always_defined(expression):
+    if not isinstance(expression, Call) or outline_of(expression).is_always_defined:
         return True
     operator, arguments = expression
     if operator in ("div", "mod") or (operator == "pow" and bounds(builder, arguments[1])[0] < 0):
@@ -133,7 +132,7 @@ def post_sum(
         kind = InequalityReified if is_one_sided and builder.options.bound_events else SumReified
         builder.add(kind(coefficients, low, high, flag, int(inside)))
     elif not inside:
-        builder.add(SumOutside(coefficients, low, high))
+        builder.add(SumOutside(coefficients, low, high, waits=builder.options.bound_events))
     elif (
         low == high
         and 2 <= len(coefficients) <= LONGEST_SHORT_EQUATION
@@ -217,10 +216,12 @@ def post_selection(builder: Builder, selected: Sequence[int], index: int, result
 def post_extremum(builder: Builder, scope: Sequence[int], sign: int, target: Target) -> None:
     """The maximum, or with a `sign` of -1 the minimum."""
     builder.add(Maximum(scope, sign, target))
+    if not (target.scope and builder.is_wide(target.variable)):
+        return
     end = target.high if sign > 0 else target.low
-    for x in scope if target.scope and abs(end) < FAR else ():
+    for x in scope if abs(end) < FAR else ():
         if x != target.variable:
             builder.note_sum({x: sign, target.variable: -sign}, (None, sign * end))
     z, reached = target.variable, target.low if sign > 0 else target.high
-    if target.scope and abs(reached) < FAR and z not in scope:
+    if abs(reached) < FAR and z not in scope:
         builder.note_choice(z, (Inequality({z: sign, x: -sign}, -sign * reached) for x in scope))

@@ -82,6 +82,7 @@ LOGIC = {
     "imp": Operator(2, 2, lambda a, b: not a or bool(b)),
 }
 OPERATORS = ARITHMETIC | COMPARISONS | LOGIC
+PARTIAL = ("div", "mod", "pow")  # they may be undefined
 
 
 def call(operator: str, *arguments: Expression) -> Call:
@@ -114,16 +115,32 @@ def variables_in(expression: Expression) -> Iterator[int]:
             yield from variables_in(argument)
 
 
+class Outline(NamedTuple):
+    scope: tuple[int, ...]
+    """The distinct variables, from left to right."""
+    height: int
+    is_always_defined: bool
+
+
 @lru_cache(4096)  # posting asks this of each part, and again of the parts around it
-def scope_of(term: Call) -> tuple[int, ...]:
-    """Its distinct variables, from left to right."""
+def outline_of(term: Call) -> Outline:
     found: list[int] = []
+    height, is_total = 0, term.operator not in PARTIAL
     for argument in term.arguments:
         if type(argument) is Var:
             found.append(argument.number)
         elif type(argument) is Call:
-            found += scope_of(argument)
-    return tuple(dict.fromkeys(found))
+            scope, own_height, is_own_total = outline_of(argument)
+            found += scope
+            height, is_total = (
+                own_height if own_height > height else height,
+                is_total and is_own_total,
+            )
+    return tuple.__new__(Outline, (tuple(dict.fromkeys(found)), height + 1, is_total))
+
+
+def scope_of(term: Call) -> tuple[int, ...]:
+    return outline_of(term).scope
 
 
 def substitute(expression: Expression, replace: Callable[[int], Expression]) -> Expression:

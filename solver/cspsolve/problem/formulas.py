@@ -1,10 +1,9 @@
 """Builds truth values and counts as expressions, leaving out the parts that are constant."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from functools import lru_cache
 from itertools import combinations, pairwise
 
-from cspsolve.problem.expression import Call, Expression, call, evaluate, variables_in
+from cspsolve.problem.expression import Call, Expression, call, evaluate, outline_of, variables_in
 
 
 def all_of(tests: Iterable[Expression]) -> Expression:
@@ -55,13 +54,9 @@ def distinct_count(terms: Sequence[Expression], excepted: Collection[int] = ()) 
     )
 
 
-@lru_cache(4096)  # posting asks this of each part, and again of the parts around it
 def is_always_defined(term: Expression) -> bool:
     """Whatever the domains are."""
-    if not isinstance(term, Call):
-        return True
-    is_total = term.operator not in ("div", "mod", "pow")
-    return is_total and all(map(is_always_defined, term.arguments))
+    return not isinstance(term, Call) or outline_of(term).is_always_defined
 
 
 def as_simpler_test(term: Call, truth_of: Callable[[Expression], Expression]) -> Call | None:

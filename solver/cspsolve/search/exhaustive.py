@@ -74,11 +74,8 @@ class Exhaustive(TakesTurns):
         return SearchContext(network, future, root.seed, binary, options, builder.stats, *advice)
 
     def leave_out_idle(self, future: Future, builder: Builder) -> None:
-        for x, variable in enumerate(self.root.problem.variables):
-            if variable.padding:
-                future.remove(x)
-        for x in builder.views:
-            future.remove(x)
+        padding = [x for x, variable in enumerate(self.root.problem.variables) if variable.padding]
+        future.remove_all(ints([*padding, *builder.views]))
 
     def search(self) -> Solutions:
         """With an objective it is branch and bound: after each solution it wants a better one."""

@@ -2,7 +2,7 @@
 
 from cspsolve.engine.domains import Domains
 from cspsolve.engine.sparse_set import SparseSet
-from cspsolve.jit import Vector, kernel
+from cspsolve.jit import Ints, Vector, kernel
 
 
 class Future(SparseSet):
@@ -11,6 +11,11 @@ class Future(SparseSet):
     @kernel(inline=True)
     def variables(self) -> Vector[int]:
         return self.items[: self.size]
+
+    @kernel
+    def remove_all(self, variables: Ints) -> None:
+        for x in variables:
+            self.remove(x)
 
     @kernel(inline=True)
     def drop_fixed(self, domains: Domains) -> None:

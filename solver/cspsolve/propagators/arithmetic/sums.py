@@ -1,11 +1,11 @@
 """A weighted sum against the range from `low` to `high`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from cspsolve.engine.counters import Counters
 from cspsolve.engine.domains import NONE, Domains
 from cspsolve.engine.explanation import Explanation
-from cspsolve.engine.propagator import Promise, Propagator
+from cspsolve.engine.propagator import ANY_SIZE, Promise, Propagator
 from cspsolve.jit import kernel
 from cspsolve.propagators.arithmetic.linear import COEFFICIENT, VARIABLE, LinearSum
 
@@ -45,6 +45,17 @@ class SumWithin(_SumPropagator):
 
 class SumOutside(_SumPropagator):
     """Such as `x ≠ y`, `dist(x, y) > k`, and `x + a ≤ y or y + b ≤ x`."""
+
+    def __init__(self, coefficients: Mapping[int, int], low: int, high: int, waits: bool) -> None:
+        super().__init__(coefficients, low, high)
+        self.waits = waits and len(coefficients) > 1
+
+    def wake_sizes(self) -> Sequence[int]:
+        """While a term can vary by more than the range is wide, no other can be pruned."""
+        if not self.waits:
+            return super().wake_sizes()
+        width = self.high - self.low
+        return [min(width // abs(c) + 1, ANY_SIZE) for c in self.sum.coefficients().values()]
 
     @kernel
     def propagate(self, domains: Domains, counters: Counters) -> bool:

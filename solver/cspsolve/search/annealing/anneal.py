@@ -40,7 +40,7 @@ class Anneal(TakesTurns, name="anneal"):
         super().__init__(root)
         domains = root.network().domains
         problem, self.leaders = root.simplified
-        self.writer = Writer(problem, [_left(x, domains) for x in range(root.variable_count)])
+        self.writer = Writer(problem, (_left(x, domains) for x in range(root.variable_count)))
         self.writing: Iterator[None] | None = self.writer.write()
         self.written = self.epochs = self.rounds = self.round_ends = 0
         self.random = random.Random(root.seed).random

@@ -17,7 +17,15 @@ from cspsolve.problem.constraints.logic import Logic
 from cspsolve.problem.constraints.packing import BinPacking
 from cspsolve.problem.constraints.table import Table
 from cspsolve.problem.constraints.terms import Condition, Global, Terms, terms_of
-from cspsolve.problem.expression import ARITHMETIC, Call, Expression, Var, call, variables_in
+from cspsolve.problem.expression import (
+    ARITHMETIC,
+    PARTIAL,
+    Call,
+    Expression,
+    Var,
+    call,
+    variables_in,
+)
 from cspsolve.problem.formulas import is_always_defined
 from cspsolve.problem.problem import Constraint
 from cspsolve.search.annealing import quantities
@@ -49,7 +57,7 @@ class Claim(NamedTuple):
 def partial_terms(term: Expression) -> Iterator[Call]:
     """The parts that may be undefined. A sum could cancel one, and forget that."""
     if isinstance(term, Call) and not is_always_defined(term):
-        yield from [term] * (term.operator in ("div", "mod", "pow"))
+        yield from [term] * (term.operator in PARTIAL)
         for argument in term.arguments:
             yield from partial_terms(argument)
 

@@ -1,7 +1,7 @@
 """Decides which variables are free and which follow from them, and writes the sheet."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import pairwise
 
@@ -33,9 +33,9 @@ from cspsolve.search.annealing.formulas import MOST_MAPPED, Formulas
 class Writer(Formulas):
     """`domains` may be narrower than the problem's own."""
 
-    def __init__(self, problem: Problem, domains: Sequence[Domain]) -> None:
+    def __init__(self, problem: Problem, domains: Iterable[Domain]) -> None:
         super().__init__()
-        self.problem, self.domains = problem, domains
+        self.problem, self._given = problem, domains
         self.free: dict[int, int] = {}
         """By cell, a variable."""
         self.has_tightened = False
@@ -54,6 +54,7 @@ class Writer(Formulas):
     def write(self) -> Iterator[None]:
         """It pauses after each step."""
         claims: list[Claim] = []
+        self.domains = list(self._given)
         for constraint in self.problem.constraints:
             claims += claims_of(constraint)
             yield

@@ -41,8 +41,7 @@ class Cores(Lcg, name="cores"):
 
     def plant(self, builder: Builder) -> Learner:
         learner = super().plant(builder)
-        for x in self.totals:
-            learner.future.remove(x)
+        learner.future.remove_all(ints(self.totals))
         return learner
 
     def extend(self, builder: Builder) -> None:
