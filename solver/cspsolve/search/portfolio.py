@@ -24,7 +24,7 @@ BUILDING = 3000  # work, for each constraint and variable
 FADING, REWARD = 0.85, 5
 NOTABLE = 40  # a rise of the floor counts if it closes one part in so many of the gap
 PATIENCE, STALE = 20 * TURN, 0.3  # work in vain before a share shrinks, and what is left of it
-ON_TABLES = 0.12  # the share of learning, which seldom repays its cost there
+ON_TABLES = 0.12  # what is left there of the shares of learning and of other orders
 
 LCG = {
     "search": "lcg",
@@ -40,6 +40,10 @@ LNS = LCG | {"search": "lns", "lcg_split_above": 256}
 LP = LCG | {"search": "lp", "lcg_split_above": 16}
 ADVISED = LCG | {"variable": "model", "restarts": "none", "phase_saving": False}
 CORES = LCG | {"search": "cores"}
+OTHER_ORDERS = [
+    {"search": "mac", "variable": variable, "phase_saving": False}
+    for variable in ("chs", "dom/ddeg")
+]
 ANNEAL = LCG | {"search": "anneal"}
 
 
@@ -80,6 +84,8 @@ class Portfolio(SearchMethod, name="portfolio"):
             members.append(Member(LP, 0.5))
             if objective.kind in ("sum", "nValues"):
                 members.append(Member(CORES, 0.4, needs_solution=True))
+        else:
+            members += [Member(options, 0.35 * learning) for options in OTHER_ORDERS]
         if root.goal == "first":
             members.append(Member(ANNEAL, 0.9 if objective else 0.3 * learning, is_local=True))
         size = network.variable_count + network.graph.constraint_count
@@ -124,7 +130,8 @@ class Portfolio(SearchMethod, name="portfolio"):
         share = member.share * method.merit * (1 + REWARD * member.credit)
         member.found_at = method.work if gap.limit < limit else member.found_at
         if member.is_local:
-            share *= min(max((2 * member.found_at + PATIENCE) / (method.work + 1), STALE), 1)
+            least = STALE if member.found_at else STALE / 2
+            share *= min(max((2 * member.found_at + PATIENCE) / (method.work + 1), least), 1)
         member.spent += (method.work - start) / share if share else math.inf
         for other in self.members:
             if other.method and other is not member:

@@ -18,7 +18,7 @@ class Selection(Propagator):
     """
 
     idempotent = False
-    takes_wide = _walks_values = True
+    takes_wide = True
 
     index: int
     result: int
@@ -31,6 +31,9 @@ class Selection(Propagator):
         super().__init__([index, result, *(set(selected) - {NONE})])
         self.index, self.result, self.selected = index, result, ints(selected)
         self.common, self.provider = zeros(len(selected)), zeros(result_size, np.int32)
+
+    def _effort(self, part: int, sizes: Sequence[int]) -> int:
+        return 12 + 2 * len(self.selected) + min(len(self.provider), MOST_SOUGHT) // 4
 
     @kernel
     def propagate(self, domains: Domains, counters: Counters) -> bool:

@@ -20,7 +20,7 @@ from cspsolve.search.annealing.writing import Writer
 from cspsolve.search.search_method import GaveUp, Solutions
 from cspsolve.search.turns import TakesTurns
 
-WRITING = 3500  # work, for each part of a formula
+WRITING = 250  # work, for each unit of effort
 SLICE = 2_000_000  # work between two looks at the clock
 FIRST_EPOCHS, GROWTH = 200, 1.3
 HEATS = (0.03, 0.005, 0.15)  # the share of rises that pass at the start of a round, in turn
@@ -84,10 +84,9 @@ class Anneal(TakesTurns, name="anneal"):
 
     def _write(self, writing: Iterator[None], work_limit: int) -> Iterator[Assignment]:
         """In turns, so that in a portfolio a large sheet takes no more than its share."""
-        steps = self.written // WRITING - self.writer.input_count
-        for steps, _ in enumerate(writing, steps + 1):  # noqa: B020
+        for _ in writing:
             self.root.check_time()
-            self.written = WRITING * (steps + self.writer.input_count)
+            self.written = WRITING * self.writer.effort
             if self.written >= work_limit:
                 return
         self.writing, self.walk = None, Walk(self.writer, self.root.seed)

@@ -73,6 +73,8 @@ class Cells:
         self.cells: list[Cell] = []
         self.numbers: list[Values] = []
         self.number_count = self.input_count = 0
+        self.effort = 0
+        """What writing has cost, in the time that reading a variable takes."""
         self.tallies: list[Tally] = []
         self.bins: dict[int, int] = {}
         """By place in `numbers`, a cell."""
@@ -86,6 +88,7 @@ class Cells:
         if max(-cell.least, cell.most) > LARGEST_VALUE:
             raise TooLarge("a term whose values may pass 52 bits")
         self.input_count += 1 + (len(cell.inputs) if cell.bin_of is None else 0)
+        self.effort += 16 + (len(cell.inputs) if cell.bin_of is None else 0)
         if self.input_count > MOST_INPUTS:
             raise TooLarge(f"a problem whose formulas have over {MOST_INPUTS:,} parts")
         self.cells.append(cell)
@@ -103,6 +106,7 @@ class Cells:
         if self.number_count > MOST_NUMBERS:
             raise TooLarge(f"tables with over {MOST_NUMBERS:,} entries in all")
         self.numbers.append(numbers)
+        self.effort += 50 + len(numbers) // 32
         return start
 
     def reach(self, form: Form) -> Range:
@@ -145,6 +149,7 @@ class Cells:
 
     def tally(self, forms: Sequence[Form], weights: Sequence[int]) -> Tally:
         inputs = tuple(map(self.number, forms))
+        self.effort += len(inputs)
         if (key := ("tally", inputs, tuple(weights))) not in self._made:
             low = min([self.cells[x].least for x in inputs], default=0)
             high = max([self.cells[x].most for x in inputs], default=0)

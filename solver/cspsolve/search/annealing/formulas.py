@@ -44,11 +44,13 @@ class Formulas(Cells):
         self._tables: dict[Hashable, tuple[int, tuple[int, int]] | None] = {}
 
     def value(self, term: Expression) -> Form:
+        self.effort += 1
         if isinstance(term, Var):
             return self.variables[term.number]
         if isinstance(term, int):
             return Form({}, term)
         if term not in self._values:
+            self.effort += 20
             self._values[term] = self._value(term)
         return self._values[term]
 

@@ -56,7 +56,8 @@ class Writer(Formulas):
         claims: list[Claim] = []
         self.domains = list(self._given)
         for constraint in self.problem.constraints:
-            claims += claims_of(constraint)
+            claims += (own := list(claims_of(constraint)))
+            self.effort += sum([30 + 3 * len(claim.scope) for claim in own])
             yield
         claims += (tightest := list(self._tightest(claims)))
         self.has_tightened = bool(tightest)
@@ -146,6 +147,7 @@ class Writer(Formulas):
             yield
         for k, claim in enumerate(claims):
             if k not in used:
+                self.effort += 20
                 claim.require(self)
                 yield
 

@@ -20,6 +20,7 @@ from cspsolve.search.linear.relaxing import Relaxer
 from cspsolve.search.linear.simplex import UNFINISHED
 
 MOST_AT_ROOT = 400  # calls of the simplex method, before it branches
+TRIAL = 300_000_000  # work, for which it has a large share to solve the root
 WRITING = 1000  # work, for each unit of effort
 
 
@@ -90,10 +91,12 @@ class Lp(Lcg, name="lp"):
 
     @property
     def merit(self) -> float:
-        """It goes by how much of the gap the relaxation closes."""
+        """It goes by how much of the gap the relaxation closes, once that is known."""
         gap = self.root.gap.limit + 1 - self.plain_least
         if self.root.run.best is None:
             return 0.4
+        if self.calls_at_root and self.work < TRIAL:
+            return 2.5
         closed = max(self.least - self.plain_least, 0) / max(gap, 1)
         return max(0.1 + 4 * (closed * closed) * (closed * closed), 0.6 * bool(self.calls_at_root))
 
