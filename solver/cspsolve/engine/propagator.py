@@ -44,6 +44,7 @@ class Propagator(Algorithm):
     reads_all_variables: ClassVar[bool] = False  # and not only those that wake it
     takes_views: ClassVar[bool] = False  # it reads no words. With `takes_wide` that goes unsaid
     _walks_values: ClassVar[bool] = False
+    _explainer_remembers: ClassVar[bool] = False  # its last answer, so each network needs its own
 
     scope: Ints
     entailed: bool  # set it to be left alone for the rest of the branch

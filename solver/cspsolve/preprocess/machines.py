@@ -14,6 +14,8 @@ from cspsolve.problem.problem import Constraint, Domain
 
 FEWEST_TASKS, MOST_TASKS = 4, 50
 MOST_COMPARED = 150  # tasks of a cumulative
+MOST_VERTICES = 10_000  # since each has a bit for every other
+LARGEST_TIME = 2**50  # so that no sum of a machine can overflow
 MOST_USES = 3  # machines for a task, on average
 ROOMY = 4  # values for each variable, from which on an allDifferent seldom prunes more than pairs
 
@@ -29,6 +31,7 @@ def implied_machines(
     tasks = sorted(
         x for x, own in gaps.items() if len(own) >= FEWEST_TASKS - 1 and len(domains[x]) > 2
     )
+    tasks = [x for x in tasks if _is_modest(domains[x], gaps[x])][:MOST_VERTICES]
     places = {x: place for place, x in enumerate(tasks)}
     rivals = {places[x]: sum([1 << places[y] for y in gaps[x] if y in places]) for x in tasks}
     stated = {frozenset(c.scope) for c in constraints if isinstance(c, AllDifferent | NoOverlap)}
@@ -45,6 +48,10 @@ def implied_machines(
             yield NoOverlap(tuple((Var(x),) for x in scope), tuple((n,) for n in lengths))
         elif max(len(domains[x]) for x in scope) < ROOMY * len(scope):
             yield AllDifferent(tuple(scope))
+
+
+def _is_modest(values: Domain, gaps: dict[int, int]) -> bool:
+    return bool(max(-values[0], values[-1], *gaps.values()) <= LARGEST_TIME)
 
 
 def _gaps(constraints: Sequence[Constraint]) -> Gaps:

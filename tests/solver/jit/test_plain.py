@@ -16,6 +16,7 @@ from cspsolve.options.options import OPTIONS, Options
 from cspsolve.problem.constraints.terms import terms_of
 from cspsolve.problem.objective import Objective
 from cspsolve.search import portfolio
+from cspsolve.search.annealing import walk
 from tests.solver.global_cases import CONSTRAINTS, Draw
 from tests.solver.mixed_models import mixed_model
 from tests.solver.problems import generate
@@ -171,9 +172,16 @@ def test_every_constraint_counts_alike(name):
 @pytest.mark.parametrize("search", ["lcg", "lns", "portfolio"])
 def test_optimising_with_learning_counts_alike(search, monkeypatch):
     monkeypatch.setattr(portfolio, "TURN", 2000)
+    monkeypatch.setattr(portfolio, "BUILDING", 0)
     options = Options.merge(preset("best"), {"search": search, "wide_above": 3, "lcg_nogoods": 2})
     for seed in range(3):
         assert_alike(mixed_model(seed), **options.as_dict())
+
+
+def test_annealing_counts_alike(monkeypatch):
+    monkeypatch.setattr(walk, "EPOCH", 500)
+    problem = generate("rb", 1, arity=2, variables=12, domain=4, constraints=30, tightness=0.25)
+    assert assert_alike(problem, search="anneal")["stats"]["anneal_moves"] > 20
 
 
 def test_every_neighbourhood_counts_alike():

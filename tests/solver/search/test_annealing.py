@@ -1,5 +1,6 @@
 """Annealing: its sheet against the definitions of the constraints, and then its answers."""
 
+from functools import reduce
 from itertools import product
 
 import numpy as np
@@ -11,7 +12,9 @@ from cspsolve.engine.run import OutOfTime
 from cspsolve.jit import ints
 from cspsolve.problem.constraints.all_different import AllDifferent
 from cspsolve.problem.constraints.counting import Sum
+from cspsolve.problem.constraints.intension import Intension
 from cspsolve.problem.constraints.terms import Condition, terms_of
+from cspsolve.problem.expression import Var, call
 from cspsolve.problem.expression_ranges import LARGEST
 from cspsolve.problem.objective import Objective
 from cspsolve.problem.problem import Problem, domain
@@ -124,6 +127,22 @@ def test_annealing_solves_a_magic_square():
         problem.constraints.append(Sum(terms_of(line), (1,) * 6, Condition("eq", 111)))
     result = cspsolve.solve(problem, search="anneal", timeout=60)
     assert (result.status, result.verified) == ("sat", True)
+
+
+@pytest.mark.parametrize(
+    ("term", "cause"),
+    [
+        (call("add", call("mul", 2**60, Var(0)), Var(1)), "52 bits"),
+        (call("abs", call("add", Var(0), Var(1), 2**61)), "52 bits"),
+        (reduce(lambda t, _: call("dist", t, Var(1)), range(250), Var(0)), "nested so deeply"),
+    ],
+)
+def test_annealing_says_what_it_cannot_take(term, cause, monkeypatch):
+    monkeypatch.setattr(formulas, "FEW_TUPLES", 0)
+    problem = assignment_problem(3)
+    problem.constraints.append(Intension.of(call("ne", term, Var(2))))
+    with pytest.raises(cspsolve.Unsupported, match=cause):
+        cspsolve.solve(problem, search="anneal", timeout=5)
 
 
 def test_what_annealing_cannot_take_is_refused_alone_and_left_out_of_a_portfolio(monkeypatch):

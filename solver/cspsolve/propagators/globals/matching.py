@@ -1,7 +1,5 @@
 """allDifferent by maximum matching (Régin, 1994)."""
 
-from functools import cached_property
-
 import numpy as np
 
 from cspsolve.engine.counters import Counters
@@ -24,7 +22,7 @@ class Matching(AllDifferentPropagator, name="matching"):
 
     promise = Promise.GAC
     complements = idempotent = deferred = takes_exceptions = True
-    takes_views = True
+    takes_views = _explainer_remembers = True
 
     numbers: ValueNumbers
     unfixed: Ints
@@ -47,7 +45,7 @@ class Matching(AllDifferentPropagator, name="matching"):
         self.lowest, self.cursor, self.parent, self.pile, self.tally = others
         self.different = different
 
-    @cached_property
+    @property
     def _explainer(self) -> HallSets:
         return HallSets(self.different)
 

@@ -14,6 +14,7 @@ from cspsolve.preprocess.root import Root
 from cspsolve.problem.expression_ranges import LARGEST
 from cspsolve.problem.problem import Assignment, Domain
 from cspsolve.problem.ranges import values_of
+from cspsolve.search.annealing.cells import TooLarge
 from cspsolve.search.annealing.sheet import VALUE
 from cspsolve.search.annealing.walk import Walk
 from cspsolve.search.annealing.writing import Writer
@@ -67,8 +68,10 @@ class Anneal(TakesTurns, name="anneal"):
         return not self.writing and not self.writer.free
 
     def turn(self, work_limit: int) -> Iterator[Assignment]:
-        if self.writing:
-            yield from self._write(self.writing, work_limit)
+        try:
+            yield from self._write(self.writing, work_limit) if self.writing else ()
+        except RecursionError:
+            raise TooLarge("an expression that is nested so deeply") from None
         while self.work < work_limit and not (self.is_stuck or self.root.gap.is_closed):
             walk = self.walk
             if self.root.gap.limit + 1 < walk.known:

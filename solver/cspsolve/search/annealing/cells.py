@@ -15,7 +15,7 @@ FREE, SUM, DISTANCE, WITHIN, OUTSIDE, CLAMP, ABS, LOOKUP = range(8)
 MIN, MAX, MUL, DIV, MOD, POW, PICK, NEAREST_ROW, OFF_TOUR = range(8, 17)
 
 LARGEST_VALUE = 2**52  # exact as a float too
-MOST_INPUTS = 2_000_000  # of all cells together
+MOST_INPUTS = 1_000_000  # of all cells together
 MOST_NUMBERS = 2**24  # in lookup tables, and in the maps of tallies
 MOST_BINS = 2**16
 ANY_VALUE = -(2**63)  # a star, in a row
@@ -128,7 +128,8 @@ class Cells:
 
     def of_total(self, kind: int, form: Form, low: int = 0, high: int = 0) -> Form:
         least, most = self.reach(form)
-        if sum([abs(c) * self._magnitude(x) for x, c in form.terms.items()]) > LARGEST_VALUE:
+        parts = [abs(c) * self._magnitude(x) for x, c in form.terms.items()]
+        if sum(parts) + abs(form.constant) > LARGEST_VALUE:
             raise TooLarge("a sum whose values may pass 52 bits")
         if kind == CLAMP and low <= least and most <= high:
             return form

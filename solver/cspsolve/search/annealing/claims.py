@@ -6,12 +6,20 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from cspsolve.layouts.linear_forms import RangeTest, range_test
-from cspsolve.problem.constraints.all_different import AllDifferent, DifferentTerms
+from cspsolve.problem.constraints.all_different import AllDifferent, DifferentLists, DifferentTerms
 from cspsolve.problem.constraints.automata import Regular
-from cspsolve.problem.constraints.comparison import Lex, Precedence
+from cspsolve.problem.constraints.comparison import Clause, Instantiation, Lex, Ordered, Precedence
 from cspsolve.problem.constraints.counting import Cardinality, Count, NValues, Sum
 from cspsolve.problem.constraints.expression_forms import as_expression
-from cspsolve.problem.constraints.indexing import Channel, Circuit, Element, Extremum, MatrixElement
+from cspsolve.problem.constraints.hybrid_table import HybridTable
+from cspsolve.problem.constraints.indexing import (
+    Channel,
+    ChannelValue,
+    Circuit,
+    Element,
+    Extremum,
+    MatrixElement,
+)
 from cspsolve.problem.constraints.intension import Intension
 from cspsolve.problem.constraints.logic import Logic
 from cspsolve.problem.constraints.packing import BinPacking
@@ -32,7 +40,7 @@ from cspsolve.search.annealing import quantities
 from cspsolve.search.annealing.cells import Form, TooLarge
 from cspsolve.search.annealing.formulas import Formulas
 
-LONGEST_SPELLED_OUT = 120  # variables, since the expression of a global may grow with their square
+LONGEST_SPELLED_OUT = 5000
 ZERO = Condition("eq", 0)
 Quantity = Callable[[Formulas], Form]
 
@@ -73,14 +81,35 @@ def terms_in(constraint: Constraint) -> Sequence[Expression]:
 
 @singledispatch
 def claims_of(constraint: Constraint) -> Iterator[Claim]:
-    is_short = len(constraint.scope) <= LONGEST_SPELLED_OUT
+    yield _formula(_spelled_out(constraint))
+
+
+def _spelled_out(constraint: Constraint) -> Expression:
+    is_short = _length_as_expression(constraint) <= LONGEST_SPELLED_OUT
     if not is_short or (formula := as_expression(constraint)) is None:
         kind = type(constraint).__name__
         raise TooLarge(f"a constraint of type {kind} on {len(constraint.scope):,} variables")
-    yield _formula(formula)
+    return formula
 
 
-_spelled_out = claims_of.dispatch(object)
+def _length_as_expression(c: Constraint) -> int:
+    """Roughly, in tests."""
+    match c:
+        case Logic():
+            return sum(map(_length_as_expression, c.parts))
+        case Table():
+            return c.relation.tuples.size
+        case HybridTable():
+            return len(c.rows) * len(c.scope)
+        case DifferentLists():
+            return len(c.lists) * len(c.scope) // 2
+        case (
+            Intension() | Sum() | Count() | Clause() | Ordered() | Instantiation() | ChannelValue()
+        ):
+            return len(c.scope)
+        case Element(rank="any") | Extremum():
+            return len(c.scope)
+    return len(c.scope) ** 2
 
 
 def _scope(terms: Sequence[object]) -> list[int]:
@@ -140,10 +169,14 @@ def _intension(constraint: Intension) -> Iterator[Claim]:
 
 @claims_of.register
 def _logic(logic: Logic) -> Iterator[Claim]:
-    if logic.operator != "and":
-        yield from _spelled_out(logic)
-    for part in logic.parts if logic.operator == "and" else ():
-        yield from claims_of(part)
+    match logic:
+        case Logic("and", parts):
+            for part in parts:
+                yield from claims_of(part)
+        case Logic("iff", (Intension((flag,), Var()), part)):
+            yield from _intension(Intension.of(call("iff", Var(flag), _spelled_out(part))))
+        case _:
+            yield _formula(_spelled_out(logic))
 
 
 @claims_of.register
@@ -209,7 +242,7 @@ def _picked(terms: Terms, index: Expression, start: int, sheet: Formulas) -> For
 @claims_of.register
 def _element(c: Element) -> Iterator[Claim]:
     if c.index is None or c.rank != "any" or not c.terms:
-        yield from _spelled_out(c)
+        yield _formula(_spelled_out(c))
     else:
         yield _meeting(
             [c.index, *c.terms], partial(_picked, c.terms, c.index, c.start), c.condition
@@ -219,7 +252,7 @@ def _element(c: Element) -> Iterator[Claim]:
 @claims_of.register
 def _matrix_element(c: MatrixElement) -> Iterator[Claim]:
     if len(set(map(len, c.matrix))) != 1 or not c.matrix[0]:
-        yield from _spelled_out(c)
+        yield _formula(_spelled_out(c))
         return
     width, terms = len(c.matrix[0]), [term for row in c.matrix for term in row]
 

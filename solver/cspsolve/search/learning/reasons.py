@@ -2,7 +2,7 @@
 
 from functools import partial
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -51,10 +51,11 @@ class Reasons(State):
         self.domains, self.history, self.store = network.domains, store.history, store
         self.why, self.network = Explanation(store.history), network
         wiring = network.wiring
-        self.entries = wiring.facts("reasons", partial(_entry, wiring))  # keeps explainers alive
-        rows = np.fromiter(chain.from_iterable(row for row, _, _ in self.entries), np.int64)
+        shared = enumerate(wiring.facts("reasons", partial(_shared_entry, wiring)))
+        self.entries = entries = [entry or _entry(wiring, p) for p, entry in shared]
+        rows = np.fromiter(chain.from_iterable([entry.row for entry in entries]), np.int64)
         rows[STATE::4] = wiring.running(rows[STATE::4])
-        self.parts, scopes = ints(rows.reshape(-1, 4)), [scope for _, scope, _ in self.entries]
+        self.parts, scopes = ints(rows.reshape(-1, 4)), [entry.scope for entry in entries]
         self.scope_start = offsets(list(map(len, scopes)))
         self.scopes = ints(np.concatenate([ints([]), *scopes]))
 
@@ -180,11 +181,21 @@ class Reasons(State):
             self.why.cite_gone(x, low, high)
 
 
-def _entry(wiring: Wiring, p: int) -> tuple[tuple[int, ...], Any, State | None]:
-    """A part's row, its scope, and what explains it."""
+class _Entry(NamedTuple):
+    row: tuple[int, ...]
+    scope: Any
+    explainer: State | None  # kept alive
+
+
+def _shared_entry(wiring: Wiring, p: int) -> _Entry | None:
+    """For all the copies of a network, unless its explainer remembers its last answer."""
+    return None if wiring.parts[p][0]._explainer_remembers else _entry(wiring, p)
+
+
+def _entry(wiring: Wiring, p: int) -> _Entry:
     (propagator, part), make = wiring.parts[p], wiring.explainers.get(p)
     explainer: Any = propagator._explainer or (make and make())
-    entry = (address_of(type(explainer)._answer), explainer.address) if explainer else (0, 0)
+    code = (address_of(type(explainer)._answer), explainer.address) if explainer else (0, 0)
     scope = np.asarray(propagator.scope)
     known = scope[:0] if propagator.reads_all_variables else scope
-    return (*entry, part, len(scope)), known, explainer
+    return _Entry((*code, part, len(scope)), known, explainer)
