@@ -1,6 +1,8 @@
 PYTHON ?= python3
 OPT ?= 0
 BIN := .venv/bin
+# Python then compiles the modules that are used, which is far quicker than pip compiling them all.
+unexport PYTHONDONTWRITEBYTECODE
 export CSPBENCH_PEERS ?= $(CURDIR)/.peers
 
 .PHONY: quickstart test lint peers bench
@@ -11,9 +13,7 @@ quickstart: .venv/installed
 # Kernels have no bounds checks, so the tests compile them with checks on.
 # Optimising them would take longer than running them: `make test OPT=3` does that too.
 # Four workers keep two cores busy while the tests of clusters wait.
-# Hundreds of processes import the source, and PYTHONDONTWRITEBYTECODE may be set.
 test: .venv/installed
-	$(BIN)/python -m compileall -q cspbench solver
 	NUMBA_BOUNDSCHECK=1 NUMBA_OPT=$(OPT) $(BIN)/pytest -n 4 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/installed
@@ -30,7 +30,7 @@ bench: .venv/installed peers
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable '.[dev]'
 	touch $@
 
 .peers/installed: benchmarks/peers.txt

@@ -12,12 +12,15 @@ SAMPLES = 40
 MOST_SOLUTIONS = 100  # as estimated
 
 
-def mixed_model(seed):
-    """Constraints are drawn until few solutions should be left. None is very tight by itself."""
+def mixed_model(seed, is_quick=False):
+    """Constraints are drawn until few solutions should be left. None is very tight by itself.
+
+    One that `is_quick` to post has fewer variables, and no large domain.
+    """
     draw, problem = Draw(seed), Problem()
-    for x in range(draw.randint(7, 11)):
+    for x in range(draw.randint(7, 11) - 2 * is_quick):
         values = draw.sample(range(-1, 6), draw.choice([2, 3, 4, 5, 6]))
-        if draw.random() < 0.05:
+        if draw.random() < 0.05 and not is_quick:
             values = range(-40, draw.choice([30, 100]))
         problem.add_variable(f"x{x}", domain(values))
     draw.problem, count = problem, len(problem.variables)

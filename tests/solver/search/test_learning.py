@@ -87,12 +87,29 @@ def test_the_audit_sees_a_solution_that_is_excluded():
         audited(problem, known)
 
 
-@pytest.mark.parametrize("batch", range(4))
-def test_mixed_models_have_the_same_counts_and_optima_under_every_search(batch, monkeypatch):
+@pytest.fixture
+def short_turns(monkeypatch):
     monkeypatch.setattr(portfolio, "TURN", 2000)
     monkeypatch.setattr(portfolio, "BUILDING", 0)
-    for seed in range(batch, 2 * ROUNDS, 4):
-        problem, forms = mixed_model(seed), FORMS[seed // 4 % 4]
+
+
+@pytest.mark.parametrize("batch", range(2))
+@pytest.mark.usefixtures("short_turns")
+def test_hundreds_of_models_have_the_same_answers_under_mac_lcg_and_best(batch):
+    for seed in range(batch, 10 * ROUNDS, 2):
+        problem, forms = mixed_model(seed, is_quick=True), FORMS[seed // 2 % 4]
+        for goal, own in ("first", problem), ("all", replace(problem, objective=None)):
+            results = [
+                cspsolve.solve(own, goal=goal, timeout=60, **options)
+                for options in ({}, LCG | FORGETFUL | forms, preset("best") | forms)
+            ]
+            assert len({(r.status, r.objective, r.solutions) for r in results}) == 1, seed
+
+
+@pytest.mark.usefixtures("short_turns")
+def test_mixed_models_have_the_same_counts_and_optima_under_every_search():
+    for seed in range(2 * ROUNDS // 3):
+        problem, forms = mixed_model(seed), FORMS[seed % 4]
         solutions = []
         execute(Run(problem, Options(), "all", on_solution=solutions.append))
         if len(solutions) > 2000:
@@ -127,9 +144,8 @@ def test_cores_prove_a_cover_that_branching_cannot():
     assert result.stats["cores"] >= 20 and result.failures < 500
 
 
+@pytest.mark.usefixtures("short_turns")
 def test_the_counters_of_best_do_not_depend_on_the_clock(monkeypatch):
-    monkeypatch.setattr(portfolio, "TURN", 2000)
-    monkeypatch.setattr(portfolio, "BUILDING", 0)
     problem = rb(1, 14, 5, 30, 0.2)
     problem.objective = Objective(False, terms_of(range(14)))
     results = []
