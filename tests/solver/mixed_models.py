@@ -6,7 +6,7 @@ import math
 from cspsolve.problem.expression import Var
 from cspsolve.problem.objective import Objective
 from cspsolve.problem.problem import Problem, domain
-from tests.solver.global_cases import CONSTRAINTS, Draw
+from tests.solver.global_cases import CONSTRAINTS, SIMPLE, Draw
 
 SAMPLES = 40
 MOST_SOLUTIONS = 100  # as estimated
@@ -15,7 +15,7 @@ MOST_SOLUTIONS = 100  # as estimated
 def mixed_model(seed, is_quick=False):
     """Constraints are drawn until few solutions should be left. None is very tight by itself.
 
-    One that `is_quick` to post has fewer variables, and no large domain.
+    One that `is_quick` to post has fewer variables, no large domain, and logic only at first.
     """
     draw, problem = Draw(seed), Problem()
     for x in range(draw.randint(7, 11) - 2 * is_quick):
@@ -30,7 +30,8 @@ def mixed_model(seed, is_quick=False):
     for attempt in itertools.count():
         known = len(problem.variables)
         draw.plain, draw.unused = draw.random() < 0.5, draw.sample(range(count), draw.randint(2, 5))
-        constraint = CONSTRAINTS[draw.choice(names)](draw)
+        is_simple = is_quick and problem.constraints
+        constraint = CONSTRAINTS[draw.choice(sorted(SIMPLE) if is_simple else names)](draw)
         flags = len(problem.variables) - known
         samples = [sample + draw.choices([0, 1], k=flags) for sample in samples]
         share = sum(map(constraint.holds, samples)) / SAMPLES
