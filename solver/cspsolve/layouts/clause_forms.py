@@ -17,7 +17,7 @@ MOST_TUPLES = 2**16
 
 def disjuncts(term: Expression, truth: bool = True) -> list[Disjunct]:
     """The term has that truth when one of these holds. No part may be undefined."""
-    if type(term) is Call:
+    if isinstance(term, Call):
         operator, arguments = term
         if operator == "not":
             return disjuncts(arguments[0], not truth)

@@ -127,9 +127,9 @@ def outline_of(term: Call) -> Outline:
     found: list[int] = []
     height, is_total = 0, term.operator not in PARTIAL
     for argument in term.arguments:
-        if type(argument) is Var:
+        if isinstance(argument, Var):
             found.append(argument.number)
-        elif type(argument) is Call:
+        elif isinstance(argument, Call):
             scope, own_height, is_own_total = outline_of(argument)
             found += scope
             height, is_total = (

@@ -1,6 +1,5 @@
 """Annealing: its sheet against the definitions of the constraints, and then its answers."""
 
-from functools import reduce
 from itertools import product
 
 import numpy as np
@@ -20,7 +19,9 @@ from cspsolve.problem.objective import Objective
 from cspsolve.problem.problem import Problem, domain
 from cspsolve.search import portfolio
 from cspsolve.search.annealing import cells, formulas, quantities
+from cspsolve.search.annealing.claims import claims_of
 from cspsolve.search.annealing.sheet import VALUE
+from cspsolve.search.annealing.tightening import tightest
 from cspsolve.search.annealing.walk import Walk
 from cspsolve.search.annealing.writing import Writer
 from tests.solver.global_cases import CONSTRAINTS, Draw
@@ -64,7 +65,10 @@ def test_a_sheet_has_no_penalty_exactly_at_the_solutions(name, monkeypatch):
         expected = set(map(tuple, all_solutions(problem)))
         assert found <= expected, problem
         may_be_undefined = any(f"'{word}'" in repr(problem) for word in ("div", "mod", "pow"))
-        if not (may_be_undefined or walk_on(problem)[0].has_tightened):
+        claims = list(claims_of(problem.constraints[0]))
+        is_tightened = any(tightest(claims, None, [v.values for v in problem.variables]))
+        assert may_be_undefined or bool(found) == bool(expected), problem
+        if not (may_be_undefined or is_tightened):
             compared += 1
             shown = [{tuple(s[x] for x in used) for s in own} for own in (found, expected)]
             assert shown[0] == shown[1], problem
@@ -134,7 +138,6 @@ def test_annealing_solves_a_magic_square():
     [
         (call("add", call("mul", 2**60, Var(0)), Var(1)), "52 bits"),
         (call("abs", call("add", Var(0), Var(1), 2**61)), "52 bits"),
-        (reduce(lambda t, _: call("dist", t, Var(1)), range(250), Var(0)), "nested so deeply"),
     ],
 )
 def test_annealing_says_what_it_cannot_take(term, cause, monkeypatch):

@@ -2,15 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from cspsolve.layouts.linear_forms import ENDLESS, RangeTest, linear_form
 from cspsolve.problem.constraints.all_different import AllDifferent
 from cspsolve.problem.constraints.indexing import Circuit
-from cspsolve.problem.expression import Var, call, variables_in
 from cspsolve.problem.problem import Domain, Problem
 from cspsolve.problem.ranges import Ranges, spans_of
 from cspsolve.search.annealing import quantities
@@ -28,6 +25,7 @@ from cspsolve.search.annealing.cells import (
 )
 from cspsolve.search.annealing.claims import Claim, Definition, claims_of, partial_terms, terms_in
 from cspsolve.search.annealing.formulas import MOST_MAPPED, Formulas
+from cspsolve.search.annealing.tightening import tightest
 
 
 class Writer(Formulas):
@@ -38,8 +36,6 @@ class Writer(Formulas):
         self.problem, self._given = problem, domains
         self.free: dict[int, int] = {}
         """By cell, a variable."""
-        self.has_tightened = False
-        """Whether it leaves out solutions for which it has one that is as good."""
         self.firm_count = 0
         self.ceilings: list[tuple[int, int]] = []
         """For a cost that is a maximum: a penalty on each term, and what the cost adds to that."""
@@ -59,18 +55,26 @@ class Writer(Formulas):
             claims += (own := list(claims_of(constraint)))
             self.effort += sum([30 + 3 * len(claim.scope) for claim in own])
             yield
-        claims += (tightest := list(self._tightest(claims)))
-        self.has_tightened = bool(tightest)
+        claims += list(tightest(claims, self.problem.objective, self.domains))
         used = self.problem.used_variables()
         for x, values in enumerate(self.domains):
             if len(values) == 1 or x not in used:
                 self.variables[x] = Form({}, int(values[0]))
         yield from self._define(claims)
-        cost, objective = Form({}), self.problem.objective
+        self._keep_defined()
+        yield from self._write_cost()
+        self._put_firm_first()
+        self._add_ceilings()
+
+    def _keep_defined(self) -> None:
+        objective = self.problem.objective
         terms = [term for constraint in self.problem.constraints for term in terms_in(constraint)]
         for term in (*terms, *(objective.weighted_terms if objective else ())):
             for part in partial_terms(term):
                 self.value(part)
+
+    def _write_cost(self) -> Iterator[None]:
+        cost, objective = Form({}), self.problem.objective
         if objective and objective.kind == "nValues":
             cost = quantities.distinct(objective.weighted_terms, frozenset(), self)
         elif objective:
@@ -78,11 +82,8 @@ class Writer(Formulas):
                 self.value(term)
                 yield
             cost = self.value(objective.expression)
-        self.cost = self.number(
-            total_of([(-1 if objective and not objective.minimise else 1, cost)])
-        )
-        self._put_firm_first()
-        self._add_ceilings()
+        sign = -1 if objective and not objective.minimise else 1
+        self.cost = self.number(total_of([(sign, cost)]))
 
     def _put_firm_first(self) -> None:
         """Those of permutations and exact counts that share no variable. Swaps keep them at 0."""
@@ -187,47 +188,3 @@ class Writer(Formulas):
             return
         for (_, below), (above, _) in pairwise(spans_of(values)):
             self.penalise(self.of_total(WITHIN, form, below + 1, above - 1))
-
-    def _tightest(self, claims: Sequence[Claim]) -> Iterator[Claim]:
-        """A variable that only inequalities hold back may as well be as far as they let it go."""
-        pushes, others = self._pushes()
-        rows: defaultdict[int, list[RangeTest]] = defaultdict(list)
-        for claim in claims:
-            for x in claim.scope:
-                if claim.inequality and Var(x) in claim.inequality.atoms:
-                    rows[x].append(claim.inequality)
-                else:
-                    others.add(x)
-        for x in sorted(rows.keys() - others):
-            sides = [_held_side(test, Var(x)) for test in rows[x]]
-            side = pushes.get(x, sides[0] if len(set(sides)) == 1 else 0)
-            holding = [test for test, own in zip(rows[x], sides, strict=True) if own == side]
-            if holding and all(abs(test.atoms[Var(x)]) == 1 for test in holding):
-                scope = {y for test in holding for atom in test.atoms for y in variables_in(atom)}
-                limit = partial(self._limit, x, side, holding)
-                yield Claim(sorted(scope), lambda _: None, [Definition(x, limit, x in pushes)])
-
-    def _pushes(self) -> tuple[dict[int, int], set[int]]:
-        """-1 for the variables that the objective wants low, and 1 for high. And its other ones."""
-        objective = self.problem.objective
-        if not objective or objective.kind not in ("sum", "maximum", "minimum"):
-            return {}, set(objective.scope if objective else ())
-        atoms, _ = linear_form(call("add", *objective.weighted_terms))
-        sign = -1 if objective.minimise else 1
-        pushes = {
-            a.number: sign if c > 0 else -sign for a, c in atoms.items() if isinstance(a, Var)
-        }
-        return pushes, {x for a in atoms if not isinstance(a, Var) for x in variables_in(a)}
-
-    def _limit(self, x: int, side: int, holding: Sequence[RangeTest], _: Formulas) -> Form:
-        limits = [Form({}, int(self.domains[x][0 if side < 0 else -1]))]
-        for test in holding:
-            c, bound = test.atoms[Var(x)], test.low if test.high > ENDLESS // 2 else test.high
-            others = {atom: -c * own for atom, own in test.atoms.items() if atom != Var(x)}
-            limits.append(self.total(others, c * bound))
-        return self.operation("max" if side < 0 else "min", limits)
-
-
-def _held_side(test: RangeTest, x: Var) -> int:
-    """-1 if the inequality bounds x from below."""
-    return -1 if (test.high > ENDLESS // 2) == (test.atoms[x] > 0) else 1
