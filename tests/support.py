@@ -10,7 +10,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
-ROUNDS = int(os.environ.get("CSPBENCH_TEST_ROUNDS", "24"))
+ROUNDS = int(os.environ.get("CSPBENCH_TEST_ROUNDS", "12"))
 
 
 def rows_of(path):

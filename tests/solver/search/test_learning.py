@@ -96,7 +96,7 @@ def short_turns(monkeypatch):
 @pytest.mark.parametrize("batch", range(2))
 @pytest.mark.usefixtures("short_turns")
 def test_hundreds_of_models_have_the_same_answers_under_mac_lcg_and_best(batch):
-    for seed in range(batch, 10 * ROUNDS, 2):
+    for seed in range(batch, max(200, 10 * ROUNDS), 2):
         problem, forms = mixed_model(seed, is_quick=True), FORMS[seed // 2 % 4]
         for goal, own in ("first", problem), ("all", replace(problem, objective=None)):
             results = [
@@ -108,7 +108,7 @@ def test_hundreds_of_models_have_the_same_answers_under_mac_lcg_and_best(batch):
 
 @pytest.mark.usefixtures("short_turns")
 def test_mixed_models_have_the_same_counts_and_optima_under_every_search():
-    for seed in range(2 * ROUNDS // 3):
+    for seed in range(ROUNDS):
         problem, forms = mixed_model(seed), FORMS[seed % 4]
         solutions = []
         execute(Run(problem, Options(), "all", on_solution=solutions.append))

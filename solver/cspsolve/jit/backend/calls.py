@@ -14,6 +14,7 @@ from numba.core import codegen, compiler
 from numba.core.datamodel import models
 from numba.core.imputils import lower_constant
 from numba.core.registry import cpu_target
+from numba.core.typed_passes import NopythonRewrites
 from numba.extending import lower_builtin, register_model
 
 from cspsolve.jit.kernel import Kernel
@@ -27,6 +28,16 @@ class Unoptimised(codegen.CPUCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
+class Pipeline(compiler.CompilerBase):  # type: ignore[misc]
+    """Without the rewriting of array expressions and records, which no kernel has."""
+
+    def define_pipelines(self) -> list[Any]:
+        manager = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        manager.passes = [step for step in manager.passes if step[0] is not NopythonRewrites]
+        manager.finalize()
+        return [manager]
+
+
 @cache
 def lowered(compiled: Kernel, parameters: tuple[Any, ...]) -> Any:
     """Numba's result for a kernel with these parameter types."""
@@ -38,7 +49,7 @@ def lowered(compiled: Kernel, parameters: tuple[Any, ...]) -> Any:
     typing, target = cpu_target.typing_context, cpu_target.target_context
     library = Unoptimised(target.codegen(), compiled.label)
     body = compiler.compile_extra(
-        typing, target, compiled.function, parameters, None, flags, {}, library
+        typing, target, compiled.function, parameters, None, flags, {}, library, Pipeline
     )
     if compiled.inline is False:
         library.get_function(body.fndesc.mangled_name).add_function_attribute("noinline")

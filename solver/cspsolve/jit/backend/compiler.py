@@ -1,6 +1,9 @@
 """One kernel, with all that it calls, as a self-contained object file."""
 
 import ctypes
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -28,7 +31,7 @@ def load_numba_runtime() -> None:
 def compile_kernel(compiled: Kernel, symbol: str) -> MachineCode:
     parameters = tuple(numba_type(kind) for kind in compiled.signature.parameters)
     tagged = compiled.signature.result is Tagged
-    with global_compiler_lock:
+    with global_compiler_lock, _without_collecting():
         load_numba_runtime()
         body = lowered(compiled, parameters)
         returned = body.signature.return_type
@@ -45,6 +48,18 @@ def compile_kernel(compiled: Kernel, symbol: str) -> MachineCode:
             module.link_in(library._get_module_for_linking(), preserve=True)
     _optimise(module, symbol)
     return MachineCode(target_machine().emit_object(module), _needs_numba(module))
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Numba keeps most of what it makes, so looking for cycles meanwhile only costs time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _kind_of(returned: Any) -> type:
