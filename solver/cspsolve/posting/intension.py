@@ -55,12 +55,22 @@ def post_untabulated(source: Intension, domains: Sequence[Values], builder: Buil
 def _way(
     source: Intension, domains: Sequence[Values], count: int, builder: Builder
 ) -> Literal["table", "sum", "evaluator", "pieces"]:
+    if builder.options.simplify and count > MOST_ENUMERATED and _defines_choice(source, domains):
+        return "pieces"
     if _tabulates(source, domains, count, builder):
         return "table"
     if _is_primitive(source, builder):
         return "sum"
     most = MOST_VALID_TUPLES if auto_choice.tabulates(source, domains) else MOST_ENUMERATED
     return "evaluator" if count <= most else "pieces"
+
+
+def _defines_choice(source: Intension, domains: Sequence[Values]) -> bool:
+    """`element` filters it nearly as well as a table, which is far slower to build."""
+    match source.template:
+        case Call("eq", (Var(), Call("if", _))):
+            return fits_machine_words(source.template, domains)
+    return False
 
 
 def _tabulates(source: Intension, domains: Sequence[Values], count: int, builder: Builder) -> bool:
