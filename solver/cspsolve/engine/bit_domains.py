@@ -33,7 +33,7 @@ class BitDomains(State):
     wiped_out: int  # the variable that last refused to lose all its values
 
     def __init__(self, declared: Sequence[Values]) -> None:
-        sizes = ints([len(values) for values in declared])
+        sizes = np.fromiter(map(len, declared), np.int64, len(declared))
         widths = np.maximum(words_for(sizes), 1)
         start = offsets(widths)
         words = filled(start[-1], -1)
@@ -43,10 +43,12 @@ class BitDomains(State):
         self.sizes, self.declared_sizes = sizes.copy(), sizes
         self.words, self.start = words, start
         self.first_word, self.last_word = zeros(len(sizes)), widths - 1
-        distinct = {id(values): values for values in declared}
-        place = dict(zip(distinct, offsets([len(v) for v in distinct.values()]), strict=False))
+        distinct = dict(zip(identities := list(map(id, declared)), declared, strict=True))
+        place = dict(
+            zip(distinct, offsets(list(map(len, distinct.values()))).tolist(), strict=False)
+        )
         self.values = ints(np.concatenate([zeros(0), *distinct.values()]))
-        self.values_start = ints([place[id(values)] for values in declared])
+        self.values_start = ints(list(map(place.__getitem__, identities)))
         self.changed = Queue(len(sizes))
         self.changed_at = zeros(len(sizes))
 

@@ -27,9 +27,10 @@ class Graph(State):
         if bases is not None:
             constraints, variables = np.repeat(np.arange(len(scopes)), arities), bases[variables]
             slots = constraints * variable_count + variables
-            firsts = np.sort(np.unique(slots, return_index=True)[1])
-            variables = variables[firsts]
-            arities = np.bincount(constraints[firsts], minlength=len(scopes))
+            if not np.diff(np.sort(slots)).all():
+                firsts = np.sort(np.unique(slots, return_index=True)[1])
+                variables = variables[firsts]
+                arities = np.bincount(constraints[firsts], minlength=len(scopes))
         self.scope_start = offsets(arities)
         self.slot_variable = int32s(variables)
         self.slot_constraint = int32s(np.repeat(np.arange(len(scopes)), arities))

@@ -1,7 +1,6 @@
 """Domains and propagators together, and the loop that brings them to a fixpoint."""
 
 from collections.abc import Sequence
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -216,8 +215,7 @@ def _entries(wiring: Wiring, is_on_any: Any, sizes: Sequence[int]) -> IntRows:
         kind, effort = type(propagator), propagator._effort(part, sizes)
         return id(kind), propagator.address, part, kind.idempotent, kind.deferred, effort
 
-    cells = np.fromiter(chain.from_iterable(wiring.facts("entry", row_of)), np.int64)
-    rows = cells.reshape(-1, 6)
+    rows = wiring.table("entry", 6, row_of)
     _, firsts, variant = np.unique(2 * rows[:, CODE] + is_on_any, True, True)
     codes = []
     for p in firsts.tolist():
@@ -225,4 +223,4 @@ def _entries(wiring: Wiring, is_on_any: Any, sizes: Sequence[int]) -> IntRows:
         is_general = is_on_any[p] or (kind.reads_all_variables and is_on_any.any())
         codes.append(address_of(kind.run_on_any if is_general else kind.run))
     rows[:, CODE], rows[:, STATE] = ints(codes)[variant], wiring.running(rows[:, STATE])
-    return rows
+    return rows  # type: ignore[no-any-return]

@@ -1,6 +1,7 @@
 """The list of propagators and what wakes each, from which a `Network` is made."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 from typing import Any, TypeVar
 
 import numpy as np
@@ -28,7 +29,7 @@ class Wiring:
         """By part, what makes an explainer for a propagator that has no `explain` of its own."""
         self._original: Wiring | None = None
         self._copy: Copy | None = None
-        self._facts: dict[str, list[Any]] = {}
+        self._facts: dict[str, Any] = {}
 
     def copy(self, image: Image | None) -> "Wiring":
         """With an image of the propagators, it runs copies of them, which Python cannot see."""
@@ -48,6 +49,20 @@ class Wiring:
                 original._facts[name] = list(map(of_part, range(len(original.parts))))
             known = original._facts[name]
         return [*known, *map(of_part, range(len(known), len(self.parts)))]
+
+    def table(self, name: str, width: int, row_of: Callable[[int], Iterable[int]]) -> Any:
+        """As `facts`, for a row of integers each."""
+
+        def rows(first: int, stop: int) -> Any:
+            cells = chain.from_iterable(map(row_of, range(first, stop)))
+            return np.fromiter(cells, np.int64).reshape(-1, width)
+
+        original = self._original
+        if not original:
+            return rows(0, len(self.parts))
+        if name not in original._facts:
+            original._facts[name] = rows(0, len(original.parts))
+        return np.concatenate([original._facts[name], rows(len(original.parts), len(self.parts))])
 
     def constraints_by_part(self) -> list[int]:
         """NONE for a part that is not one constraint."""

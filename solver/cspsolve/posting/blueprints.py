@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from cspsolve.engine.snapshot import Snapshot
 from cspsolve.jit.copying import CannotCopy, Image
 from cspsolve.options.options import Options
 from cspsolve.posting.builder import Builder
@@ -19,6 +20,8 @@ class Blueprints:
         self.disputed = [each for each in constraints if isinstance(each, DISPUTED)]
         self.begun: list[Builder] = []
         self.whole: list[tuple[Builder, Image]] = []
+        self.left: Snapshot | None = None
+        """What the first search had left at its root."""
 
     def builder(self, options: Options, make_empty: Callable[[], Builder]) -> Builder:
         for whole, image in self.whole:

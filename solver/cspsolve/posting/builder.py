@@ -108,6 +108,10 @@ class Builder(VariableStore):
             made = self._made[key] = make()
         return made  # type: ignore[no-any-return]
 
+    def made(self, key: Hashable) -> Any:
+        """What `once` has made under that key, or None."""
+        return self._made.get(key)
+
     def post_all(self, constraints: Iterable[Constraint | Reduced]) -> None:
         if all(map(len, self.domains)):
             for constraint in constraints:
@@ -144,7 +148,9 @@ class Builder(VariableStore):
         ):
             return
         bases = list(map(self.base_of, scope))
-        repeated = () if len(set(bases)) == len(bases) else Counter(bases) - Counter(set(bases))
+        if propagator.takes_wide and len(set(bases)) == len(bases):
+            return
+        repeated = Counter(bases) - Counter(set(bases))
         for x in scope:
             if not propagator.takes_wide:
                 self.listed(x)

@@ -54,18 +54,20 @@ def variable(builder: Builder, term: Expression) -> int:
     """A variable that equals the term, which must then be defined. Equal terms share one."""
     if isinstance(term, Var):
         return term.number
+    if (known := builder.made(("term", term))) is not None:
+        return known  # type: ignore[no-any-return]
     make = _shared_variable if builder.options.simplify else _new_variable
     return builder.once(("term", term), partial(make, builder, term))
 
 
 def _shared_variable(builder: Builder, term: int | Call) -> int:
+    if isinstance(term, Call) and term.operator == "if":
+        return _new_variable(builder, term)  # it has no other spellings that are worth the search
     is_test = isinstance(term, Call) and term.operator not in ARITHMETIC
     if is_test and (flag := clauses.plain_flag(builder, term)) is not None:  # type: ignore[arg-type]
         return flag
     make = partial(_new_variable, builder, term)
-    if not is_total(builder, term) or (isinstance(term, Call) and term.operator == "if"):
-        return make()  # a choice has no other spellings that are worth the search
-    return builder.once(("meaning", meaning_of(term)), make)
+    return builder.once(("meaning", meaning_of(term)), make) if is_total(builder, term) else make()
 
 
 def variables(builder: Builder, terms: tuple[Expression, ...]) -> list[int]:
@@ -223,7 +225,7 @@ def _truth(builder: Builder, term: Expression) -> Expression:
 
 
 def _tuple_count(builder: Builder, scope: Iterable[int]) -> int:
-    return math.prod([len(builder.domains[x]) for x in scope])
+    return math.prod(map(len, map(builder.domains.__getitem__, scope)))
 
 
 def _most_enumerated(builder: Builder, term: Call) -> int:

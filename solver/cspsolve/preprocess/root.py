@@ -11,6 +11,7 @@ from cspsolve.engine.domains import Domains
 from cspsolve.engine.gap import Gap
 from cspsolve.engine.network import Network
 from cspsolve.engine.run import Run
+from cspsolve.engine.snapshot import Snapshot
 from cspsolve.errors import InputError
 from cspsolve.jit import Trail, zeros
 from cspsolve.options.kinds import PREPROCESSORS
@@ -119,6 +120,8 @@ class Root:
         declared = sum(len(variable.values) for variable in self.problem.variables)
         self.counters.values_removed = min(declared - sum(left.tolist()), 2**63 - 1)
         self.run.count("values_removed")
+        if self.blueprints and not self.blueprints.left:
+            self.blueprints.left = Snapshot(domains)
         if not consistent:
             raise Contradiction
 

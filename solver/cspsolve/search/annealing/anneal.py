@@ -6,14 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cspsolve.engine.domains import Domains
-from cspsolve.engine.views import WIDE
+from cspsolve.engine.snapshot import Snapshot
 from cspsolve.jit import ints
 from cspsolve.options.declarations import counter
 from cspsolve.preprocess.root import Root
 from cspsolve.problem.expression_ranges import LARGEST
-from cspsolve.problem.problem import Assignment, Domain
-from cspsolve.problem.ranges import values_of
+from cspsolve.problem.problem import Assignment
 from cspsolve.search.annealing.cells import TooLarge
 from cspsolve.search.annealing.sheet import VALUE
 from cspsolve.search.annealing.walk import Walk
@@ -39,9 +37,9 @@ class Anneal(TakesTurns, name="anneal"):
 
     def __init__(self, root: Root) -> None:
         super().__init__(root)
-        domains = root.network().domains
+        left = (root.blueprints and root.blueprints.left) or Snapshot(root.network().domains)
         problem, self.leaders = root.simplified
-        self.writer = Writer(problem, (_left(x, domains) for x in range(root.variable_count)))
+        self.writer = Writer(problem, map(left.values_of, range(root.variable_count)))
         self.writing: Iterator[None] | None = self.writer.write()
         self.written = self.epochs = self.rounds = self.round_ends = 0
         self.random = random.Random(root.seed).random
@@ -126,11 +124,3 @@ class Anneal(TakesTurns, name="anneal"):
             walk.start_at(present)
             solution = writer.assignment(values)
             yield [solution[self.leaders.get(x, x)] for x in range(len(solution))]
-
-
-def _left(x: int, domains: Domains) -> Domain:
-    y = domains.base[x]
-    if domains.form[y] != WIDE:
-        return domains.live_values(x)
-    origin = int(domains.wide.origin[y])
-    return values_of((origin + low, origin + high) for low, high in domains.live_spans(y))
