@@ -51,7 +51,7 @@ def solutions_of_the_sheet(problem):
 @pytest.mark.parametrize("name", CONSTRAINTS)
 def test_a_sheet_has_no_penalty_exactly_at_the_solutions(name, monkeypatch):
     draw, compared = Draw(f"sheet {name}"), 0
-    for round_ in range(ROUNDS):
+    for round_ in range(ROUNDS * (4 if name == "intension" else 1)):
         for module, limit in (formulas, "FEW_TUPLES"), (quantities, "MOST_LOOKED_UP"):
             monkeypatch.setattr(module, limit, 256 * (round_ % 2))
         problem = draw.begin(plain=round_ % 3 == 0, count=draw.randint(2, 5))

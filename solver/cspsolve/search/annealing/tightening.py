@@ -31,7 +31,8 @@ def tightest(
         sides = [_held_side(test, Var(x)) for test in rows[x]]
         side = pushes.get(x, sides[0] if len(set(sides)) == 1 else 0)
         holding = [test for test, own in zip(rows[x], sides, strict=True) if own == side]
-        if holding and all(abs(test.atoms[Var(x)]) == 1 for test in holding):
+        has_holes = len(domains[x]) <= domains[x][-1] - domains[x][0]
+        if holding and not has_holes and all(abs(test.atoms[Var(x)]) == 1 for test in holding):
             scope = {y for test in holding for atom in test.atoms for y in variables_in(atom)}
             end = int(domains[x][0 if side == LOW else -1])
             limit = partial(_limit, Var(x), side, end, holding)
