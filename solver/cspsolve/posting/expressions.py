@@ -140,8 +140,9 @@ def post_clause(builder: Builder, terms: tuple[Expression, ...]) -> None:
 
 
 def _unnegated(term: Expression, truth: bool = True) -> Disjunct:
-    is_negation = isinstance(term, Call) and term.operator == "not"
-    return _unnegated(term.arguments[0], not truth) if is_negation else (term, truth)  # type: ignore[union-attr]
+    while isinstance(term, Call) and term.operator == "not":
+        term, truth = term.arguments[0], not truth
+    return term, truth
 
 
 def _literals(builder: Builder, parts: Iterable[Disjunct]) -> Literals:

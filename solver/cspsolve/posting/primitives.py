@@ -12,8 +12,9 @@ from cspsolve.layouts.expression_program import UNDEFINED
 from cspsolve.layouts.indexed_tables import value_indexes
 from cspsolve.posting.builder import Builder
 from cspsolve.problem.constraints.intension import Intension
-from cspsolve.problem.expression import Call, Expression, outline_of
+from cspsolve.problem.expression import Call, Expression
 from cspsolve.problem.expression_ranges import LARGEST, Overflow, Range, range_of
+from cspsolve.problem.formulas import is_always_defined
 from cspsolve.problem.problem import Values, domain
 from cspsolve.problem.ranges import values_of
 from cspsolve.propagators.arithmetic.cycles import Inequality
@@ -55,7 +56,7 @@ def bounds(builder: Builder, expression: Expression) -> Range:
 
 def is_total(builder: Builder, expression: Expression) -> bool:
     """Whether every part is sure to be defined."""
-    if not isinstance(expression, Call) or outline_of(expression).is_always_defined:
+    if not isinstance(expression, Call) or is_always_defined(expression):
         return True
     operator, arguments = expression
     if operator in ("div", "mod") or (operator == "pow" and bounds(builder, arguments[1])[0] < 0):
