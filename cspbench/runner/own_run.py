@@ -42,6 +42,7 @@ class OwnRun:
         self.raised: Raised | None = None
         self.cold: Cold | None = None
         self.limit_hit: str | None = None
+        self.most_memory = 0  # that a poll saw. The kernel's own peak can lag some pages behind
         self.waited = 0.0  # for the compiler
         self.wall_time: float | None = None  # known once the solver has answered
         self.next_sample = FIRST_SAMPLE
@@ -128,6 +129,7 @@ class OwnRun:
                 self.raised = Raised("error", "checking the solution took too long")
             return LONGEST_PAUSE
         memory = child.resident_bytes() - self.phases[0].peak_bytes if self.phases else 0
+        self.most_memory = max(self.most_memory, memory)
         self.limit_hit = verdicts.limit_passed(limits, 0, elapsed, memory)
         if elapsed >= self.next_sample:
             with suppress(psutil.Error):
@@ -144,7 +146,8 @@ class OwnRun:
     def make_row(self, wall_time: float, wait_status: int) -> Row:
         first, last = self.phases[0], self.phases[-1]
         row = self.columns | {name: self.read(name) for name in self.counted} | self.phase_times()
-        memory = last.peak_bytes - first.peak_bytes  # the rest is the supervisor's, by inheritance
+        # What it had at first is the supervisor's, by inheritance.
+        memory = max(last.peak_bytes - first.peak_bytes, self.most_memory)
         row |= {"cpu_time": last.cpu_time, "wall_time": wall_time, "peak_memory": memory}
         if stats := self.counters.stats.as_dict():
             row["stats"] = json.dumps(stats)

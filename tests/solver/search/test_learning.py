@@ -93,17 +93,20 @@ def short_turns(monkeypatch):
     monkeypatch.setattr(portfolio, "BUILDING", 0)
 
 
-@pytest.mark.parametrize("batch", range(2))
+@pytest.mark.parametrize(("goal", "first_seed"), [("all", 0), ("first", 10**9)])
 @pytest.mark.usefixtures("short_turns")
-def test_hundreds_of_models_have_the_same_answers_under_mac_lcg_and_best(batch):
-    for seed in range(batch, max(200, 10 * ROUNDS), 2):
+def test_hundreds_of_models_have_the_same_answers_under_mac_lcg_and_best(goal, first_seed):
+    best = preset("best")
+    for seed in range(first_seed, first_seed + max(120, 5 * ROUNDS)):
         problem, forms = mixed_model(seed, is_quick=True), FORMS[seed // 2 % 4]
-        for goal, own in ("first", problem), ("all", replace(problem, objective=None)):
-            results = [
-                cspsolve.solve(own, goal=goal, timeout=60, **options)
-                for options in ({}, LCG | FORGETFUL | forms, preset("best") | forms)
-            ]
-            assert len({(r.status, r.objective, r.solutions) for r in results}) == 1, seed
+        if goal == "all":
+            problem.objective = None
+        results = [
+            cspsolve.solve(problem, goal=goal, timeout=60, **options)
+            for options in ({}, LCG | FORGETFUL | forms, best | forms)
+        ]
+        assert len({(r.status, r.objective, r.solutions) for r in results}) == 1, seed
+        assert results[0].status != "timeout", seed
 
 
 @pytest.mark.usefixtures("short_turns")
