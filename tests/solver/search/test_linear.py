@@ -12,7 +12,7 @@ from cspsolve.checking.brute_force import all_solutions
 from cspsolve.problem.constraints.counting import Sum
 from cspsolve.problem.constraints.indexing import Circuit, Element
 from cspsolve.problem.constraints.terms import Condition, terms_of
-from cspsolve.problem.expression import Var
+from cspsolve.problem.expression import Var, call
 from cspsolve.problem.objective import Objective
 from cspsolve.problem.problem import Problem, domain
 from tests.solver.global_cases import CONSTRAINTS, Draw
@@ -84,6 +84,40 @@ def test_knapsacks_have_the_optimum_of_highs_and_need_fewer_failures(seed):
     relaxed, plain = (audited(problem, [], "first", search=name) for name in ("lp", "lcg"))
     assert relaxed.objective == plain.objective == round(peer.fun)
     assert relaxed.stats["lp_pivots"] > 0 and 3 * relaxed.failures < plain.failures
+
+
+def assignment_problem(prices, sizes, capacity):
+    """Jobs go to machines, which have to be opened. The last variables tell which are."""
+    problem, (jobs, machines) = Problem(), prices.shape
+    choices = [Var(problem.add_variable(f"x{i}", domain(range(machines)))) for i in range(jobs)]
+    paid = [Var(problem.add_variable(f"c{i}", domain(prices[i].tolist()))) for i in range(jobs)]
+    opened = tuple(Var(problem.add_variable(f"o{k}", domain([0, 1]))) for k in range(machines))
+    for choice, price, row in zip(choices, paid, prices.tolist(), strict=True):
+        problem.constraints.append(Element(tuple(row), choice, Condition("eq", price)))
+        problem.constraints.append(Element(opened, choice, Condition("eq", 1)))
+    for k in range(machines):
+        tests = tuple(call("eq", choice, k) for choice in choices)
+        problem.constraints.append(Sum(tests, tuple(sizes.tolist()), Condition("le", capacity)))
+    return problem
+
+
+@pytest.mark.parametrize("seed", range(ROUNDS // 6))
+def test_assignments_have_the_optimum_of_highs_and_no_row_for_a_test(seed):
+    random, jobs, machines, rent = np.random.default_rng(seed), 12, 18, 40
+    prices, sizes = random.integers(1, 60, (jobs, machines)), random.integers(5, 25, jobs)
+    blocks = [
+        [np.kron(np.eye(jobs), np.ones(machines)), np.zeros((jobs, machines))],
+        [np.kron(sizes, np.eye(machines)), -50 * np.eye(machines)],
+    ]
+    ends = [1] * jobs + [-np.inf] * machines, [1] * jobs + [0] * machines
+    costs, rows = [*prices.flat, *[rent] * machines], LinearConstraint(np.block(blocks), *ends)
+    peer = milp(costs, constraints=rows, bounds=(0, 1), integrality=1)
+    weights = [0] * jobs + [1] * jobs + [rent] * machines
+    problem = minimising(assignment_problem(prices, sizes, 50), weights)
+    result = audited(problem, [], "first", search="lp", lp_cut_rounds=0, **FORMS[3])
+    assert (result.status, result.objective) == ("optimum", round(peer.fun))
+    assert result.stats["lp_rows"] == jobs + machines + jobs * machines
+    assert result.stats["lp_neighbourhoods"] > 0
 
 
 @pytest.mark.parametrize("seed", range(ROUNDS // 4))

@@ -106,8 +106,11 @@ class Basis(State):
         for q in range(self.order):
             nonzero[count] = q
             count += across[q] != 0
+        is_dense = count > 4 + self.order // 5
         for p in range(self.order):
-            if self.down[p] != 0:
+            if self.down[p] != 0 and is_dense:
+                self.subtract_across(p, self.down[p] / pivot)
+            elif self.down[p] != 0:
                 line, factor, gain = self.line(p), self.down[p] / pivot, 0.0
                 for q in nonzero[:count]:
                     old = line[q]
@@ -116,6 +119,24 @@ class Basis(State):
                     gain += new * new - old * old
                 self.norms[p] += gain
                 self.work += 2 + (count >> 2)
+
+    @kernel(inline=True)
+    def subtract_across(self, p: int, factor: float) -> None:
+        """The norm is added up in four parts, which the processor can do at once."""
+        line, across = self.line(p), self.across
+        for q in range(len(line)):
+            new = line[q] - factor * across[q]
+            line[q] = new if abs(new) > NEGLIGIBLE else 0.0
+        a = b = c = d = 0.0
+        whole = len(line) & ~3
+        for q in range(0, whole, 4):
+            part = line[q : q + 4]
+            a, b = a + part[0] * part[0], b + part[1] * part[1]
+            c, d = c + part[2] * part[2], d + part[3] * part[3]
+        for entry in line[whole:]:
+            a += entry * entry
+        self.norms[p] = a + b + c + d
+        self.work += 3 + (len(line) >> 4)
 
     @kernel(inline=True)
     def drop(self, p: int, q: int) -> None:

@@ -58,18 +58,21 @@ class Program:
         self._live: dict[int, dict[int, int]] = {}
         self._said: set[object] = set()
 
+    def base(self, x: int) -> int:
+        return int(self._views[x][0])
+
     def size(self, x: int) -> int:
-        return int(self.domains.sizes[self._views[x][0]])
+        return int(self.domains.sizes[self.base(x)])
 
     def is_encodable(self, x: int, most: int = MOST_ENCODED) -> bool:
         size = self.size(x)
-        if self.domains.form[self._views[x][0]] == WIDE:
-            low, high = self.reach(self.value(self._views[x][0]))
+        if self.domains.form[self.base(x)] == WIDE:
+            low, high = self.reach(self.value(self.base(x)))
             return high - low <= 1
         return size <= most
 
     def is_encoded(self, x: int) -> bool:
-        return self._views[x][0] in self.encodings
+        return self.base(x) in self.encodings
 
     def live(self, x: int) -> dict[int, int]:
         """The value at each index that an encodable variable has left."""

@@ -1,7 +1,7 @@
 """The rows that each kind of propagator implies. Any other kind adds none."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 from functools import singledispatch
@@ -10,6 +10,7 @@ from itertools import product
 import numpy as np
 
 from cspsolve.engine.domains import NONE, Domains
+from cspsolve.engine.propagator import Propagator
 from cspsolve.layouts.linear_forms import range_test
 from cspsolve.posting import Builder
 from cspsolve.posting.relation_forms import Relational
@@ -31,12 +32,14 @@ from cspsolve.propagators.globals.extremum import Maximum
 from cspsolve.propagators.globals.layered_graph import LayeredGraph
 from cspsolve.propagators.globals.target import Target
 from cspsolve.search.linear.boxes import Exclusions, Side, cover
+from cspsolve.search.linear.definitions import Definitions
 from cspsolve.search.linear.program import ONE, Form, Full, Program, combined
 from cspsolve.search.linear.subtours import Arcs
 
 FEW_VALUES = 32  # of a variable that is worth encoding for one constraint's sake
 MOST_TUPLES = 2**14
 MOST_SELECTED = 16
+CLAUSAL = (0, 1), (-1, 0), (-1, 1)  # ranges on which a conditional row is as tight as a clause
 MOST_EDGES = 20_000
 COVERING = 20  # effort, for a box
 
@@ -47,6 +50,8 @@ class Relaxer(Program):
         self.builder, self.exclusions = builder, Exclusions(self)
         self.covers: dict[Hashable, list[list[list[int]]]] = {}
         self.circuits: list[Arcs] = []
+        self.definitions = Definitions(self)
+        self.function_counts: Counter[int] = Counter()
 
     def relax_all(self) -> Iterator[None]:
         """It pauses after each constraint, and the domains must not change meanwhile.
@@ -63,11 +68,13 @@ class Relaxer(Program):
                 _relax_relation(source, self)
                 yield
             self.exclusions.finish()
-            for propagator in propagators:
-                if _is_function(propagator):
-                    relax(propagator, self)
-                    yield
+            functions = list(filter(_is_function, propagators))
+            self.function_counts.update(self.base(_argument(each)) for each in functions)
+            for propagator in functions:
+                relax(propagator, self)
+                yield
         self.link()
+        self.definitions.apply()
 
     def meet(self, result: Form, target: Target, above: bool = True, below: bool = True) -> None:
         if target.variable != NONE:
@@ -151,6 +158,12 @@ def _is_function(propagator: object) -> bool:
     return is_test or isinstance(propagator, Mapping)
 
 
+def _argument(function: Propagator) -> int:
+    if isinstance(function, ReifiedClause):
+        return next(iter(function.literals))
+    return int(function.scope[0])
+
+
 @relax.register
 def _mapping(mapping: Mapping, lp: Relaxer) -> None:
     x, y = _listed(mapping.scope)
@@ -162,7 +175,9 @@ def _function(x: int, y: int, images: Values, lp: Relaxer) -> None:
         return
     indexes = lp.domains.live_indexes(x)
     results = lp.builder.listed(y)[images[indexes]].tolist()
-    if not (lp.is_encodable(x, FEW_VALUES) or lp.is_encoded(x)):
+    # For a single function, the hull is as tight as a column for each value.
+    is_alone = lp.function_counts[lp.base(x)] == 1 and lp.size(x) > 2 and not lp.is_encoded(y)
+    if not lp.is_encoded(x) and (is_alone or not lp.is_encodable(x, FEW_VALUES)):
         _hull(x, y, list(zip(lp.domains.live_values(x).tolist(), results, strict=True)), lp)
     elif lp.is_encoded(y):
         for b, test in lp.tests(y).items():
@@ -171,7 +186,7 @@ def _function(x: int, y: int, images: Values, lp: Relaxer) -> None:
     else:
         usual = max(set(results), key=results.count)
         rises = lp.weighted(x, zip(indexes.tolist(), (v - usual for v in results), strict=True))
-        lp.hold(combined((1, lp.value(y)), (-1, rises)), usual, usual)
+        lp.definitions.equate(lp.value(y), combined((1, rises), (usual, {ONE: 1})))
 
 
 def _hull(x: int, y: int, points: Sequence[tuple[int, int]], lp: Relaxer) -> None:
@@ -224,8 +239,10 @@ def _selection(selection: Selection, lp: Relaxer) -> None:
             lp.hold(
                 combined((1, result), (-1, lp.weighted(selection.index, ends.items()))), *limits
             )
-    for a, form in options.items() if len(options) <= MOST_SELECTED else ():
-        lp.hold_if(tests[a], combined((1, result), (-1, form)), 0, 0)
+    for a, form in options.items():
+        difference = combined((1, result), (-1, form))
+        if len(options) <= MOST_SELECTED or lp.reach(difference) in CLAUSAL:
+            lp.hold_if(tests[a], difference, 0, 0)
 
 
 @relax.register
