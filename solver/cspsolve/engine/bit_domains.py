@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from cspsolve.engine.bits import bit, bits_below, bits_up_to, words_for
+from cspsolve.engine.bits import bit, bits_below, bits_up_to, positions_in, words_for
 from cspsolve.engine.queue import Queue
 from cspsolve.jit import Ints, ReversibleInts, State, Trail, filled, ints, kernel, offsets, zeros
 from cspsolve.jit.native import count_bits, highest_bit, lowest_bit, set_bits
@@ -54,8 +54,7 @@ class BitDomains(State):
 
     def live_indexes(self, x: int) -> Values:
         """For Python: the indexes that x has left."""
-        words = np.asarray(self.words[self.start[x] : self.start[x + 1]])
-        return np.flatnonzero(np.unpackbits(words.view(np.uint8), bitorder="little"))
+        return positions_in(self.words[self.start[x] : self.start[x + 1]])
 
     def live_values(self, x: int) -> Values:
         """For Python: the values that x has left."""

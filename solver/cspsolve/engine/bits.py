@@ -1,6 +1,9 @@
 """Sets of small integers, as arrays of 64-bit words."""
 
-from typing import TypeVar
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from cspsolve.jit import Vector, kernel
 
@@ -10,6 +13,11 @@ Count = TypeVar("Count")
 def words_for(count: Count) -> Count:
     """How many words hold `count` bits; it also takes an array of counts."""
     return (count + 63) >> 6  # type: ignore[operator, return-value]
+
+
+def positions_in(words: Any) -> NDArray[np.int64]:
+    """For Python: the bits that are set."""
+    return np.flatnonzero(np.unpackbits(np.asarray(words).view(np.uint8), bitorder="little"))
 
 
 @kernel(inline=True)

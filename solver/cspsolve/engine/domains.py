@@ -36,8 +36,8 @@ class Domains(BitDomains):
     large_count: Reversible
 
     def __init__(self, declared: Sequence[Declared], most_holes: int = MOST_HOLES) -> None:
-        wide = {x: each for x, each in enumerate(declared) if type(each) is Ranges}
-        views = {x: each for x, each in enumerate(declared) if type(each) is View}
+        wide = {x: each for x, each in enumerate(declared) if isinstance(each, Ranges)}
+        views = {x: each for x, each in enumerate(declared) if isinstance(each, View)}
         super().__init__([_NO_BITS if isinstance(e, (Ranges, View)) else e for e in declared])
         self.form = form = zeros(len(declared), np.uint8)
         form[list(wide)], form[list(views)] = WIDE, VIEW

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cspsolve.engine.bits import positions_in
 from cspsolve.engine.domains import Domains
 from cspsolve.problem.problem import Domain
 from cspsolve.problem.ranges import overlaps, values_of
@@ -21,6 +22,5 @@ class Snapshot:
             origin = int(domains.wide.origin[y])
             bounds = origin + int(self.first[y]), origin + int(self.last[y])
             return values_of(overlaps(domains.wide.declared[y].spans, [bounds]))
-        words = self.words[domains.start[y] : domains.start[y + 1]]
-        indexes = np.flatnonzero(np.unpackbits(words.view(np.uint8), bitorder="little"))
+        indexes = positions_in(self.words[domains.start[y] : domains.start[y + 1]])
         return np.asarray(domains.values)[domains.values_start[y] + indexes]

@@ -1,14 +1,13 @@
 """Every binary constraint of a network, as two arcs over shared bit matrices."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from cspsolve.jit import Int32s, Ints, State, Vector, int32s, ints, kernel, offsets, zeros
 from cspsolve.layouts.bit_matrices import BitMatrices
-
-Derived = TypeVar("Derived")
+from cspsolve.layouts.deriving import Deriving
 
 
 class BinaryConstraint(NamedTuple):
@@ -18,7 +17,7 @@ class BinaryConstraint(NamedTuple):
     matrices: BitMatrices
 
 
-class Arcs(State):
+class Arcs(State, Deriving):
     """An arc prunes its target against its source. The arcs of one source lie together."""
 
     sizes: Ints
@@ -49,17 +48,10 @@ class Arcs(State):
         self.matrix_at = pool_start[pairs[order >> 1] + (order & 1)]
         self.bits = np.concatenate([zeros(0), *pool])
         self.first_literal = offsets(ints(sizes)[target])
-        self._derived: dict[object, Any] = {}
 
     @property
     def literal_count(self) -> int:
         return self.first_literal[len(self.target)]
-
-    def derived(self, build: Callable[["Arcs"], Derived]) -> Derived:
-        """`build(self)`, computed once. Nothing may change the result."""
-        if build not in self._derived:
-            self._derived[build] = build(self)
-        return self._derived[build]  # type: ignore[no-any-return]
 
     @kernel(inline=True)
     def out_of(self, y: int) -> range:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cspsolve.errors import Unsupported
 from cspsolve.jit import int32s
+from cspsolve.layouts.deriving import Deriving
 from cspsolve.problem.constraints.table import Relation
 from cspsolve.problem.problem import Values
 from cspsolve.tuple_codes import Rows, decode, distinct_rows, encode
@@ -19,10 +20,8 @@ STAR = -1
 MOST_CELLS = 2**28  # in the result of a conversion: 1 GiB
 MOST_CANDIDATES = 2**28  # tuples that a conversion may enumerate
 
-Derived = TypeVar("Derived")
 
-
-class IndexedTable:
+class IndexedTable(Deriving):
     """Distinct rows of value indexes in ascending order, over distinct variables.
 
     Equal constraints share one, and so share all that is `derived` from it.
@@ -33,7 +32,6 @@ class IndexedTable:
         self.sizes = tuple(sizes)
         self.positive = positive
         self.has_stars = bool(len(rows) and rows.min() == STAR)
-        self._derived: dict[object, Any] = {}
 
     @classmethod
     def from_dense(cls, allowed: NDArray[np.bool_], positive: bool) -> IndexedTable:
@@ -49,12 +47,6 @@ class IndexedTable:
     def candidates(self) -> int:
         """How many tuples the declared domains have."""
         return math.prod(self.sizes)
-
-    def derived(self, build: Callable[[IndexedTable], Derived]) -> Derived:
-        """`build(self)`, computed once. Nothing may change the result."""
-        if build not in self._derived:
-            self._derived[build] = build(self)
-        return self._derived[build]  # type: ignore[no-any-return]
 
     def without_stars(self) -> IndexedTable:
         return self.derived(_expand) if self.has_stars else self

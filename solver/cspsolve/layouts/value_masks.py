@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from cspsolve.engine.bits import positions_in
 from cspsolve.layouts.indexed_tables import value_indexes
 from cspsolve.problem.constraints.systems import Row
 from cspsolve.problem.problem import Values
@@ -18,7 +19,7 @@ def full_mask(size: int) -> int:
 
 def indexes_in(mask: int) -> NDArray[np.int64]:
     packed = np.frombuffer(mask.to_bytes((mask.bit_length() + 7) >> 3, "little"), np.uint8)
-    return np.flatnonzero(np.unpackbits(packed, bitorder="little"))
+    return positions_in(packed)
 
 
 def _mask(domain: Values, values: frozenset[int]) -> int:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cspsolve.engine.bits import positions_in
 from cspsolve.engine.counters import Counters
 from cspsolve.engine.domains import Domains
 from cspsolve.engine.random import Random
@@ -71,8 +72,7 @@ class DSystemSearch(SearchMethod):
         for x, variable in enumerate(self.root.problem.variables):
             words = zeros(self.domains.width(x))
             self.matrix.widen(x, int(self.indexes[x]), words)
-            indexes = np.flatnonzero(np.unpackbits(words.view(np.uint8), bitorder="little"))
-            box[x] = frozenset(variable.values[indexes].tolist())
+            box[x] = frozenset(variable.values[positions_in(words)].tolist())
         return box
 
     @kernel
