@@ -117,7 +117,15 @@ def test_assignments_have_the_optimum_of_highs_and_no_row_for_a_test(seed):
     result = audited(problem, [], "first", search="lp", lp_cut_rounds=0, **FORMS[3])
     assert (result.status, result.objective) == ("optimum", round(peer.fun))
     assert result.stats["lp_rows"] == jobs + machines + jobs * machines
+
+
+def test_it_searches_between_its_best_solution_and_the_relaxation():
+    random = np.random.default_rng(0)
+    problem = assignment_problem(random.integers(1, 60, (12, 8)), random.integers(5, 25, 12), 50)
+    minimising(problem, [0] * 12 + [1] * 12 + [40] * 8)
+    result = audited(problem, [], "first", search="lp", **FORMS[3])
     assert result.stats["lp_neighbourhoods"] > 0
+    assert result.objective == audited(problem, [], "first", **FORMS[3]).objective
 
 
 @pytest.mark.parametrize("seed", range(ROUNDS // 4))
