@@ -76,13 +76,12 @@ def submit(
 
 def summarise(folder: Path) -> None:
     """Prints the summary, writes the report, and exits with 1 if there are faults."""
-    from rich.console import Console
-
+    from cspbench.cli.watching import LastingConsole
     from cspbench.driver.finishing import find_faults, write_report
     from cspbench.driver.halting import Halted
     from cspbench.report.terminal import print_summary
 
-    print_summary(folder, Console(highlight=False))
+    print_summary(folder, LastingConsole(highlight=False))
     faults = find_faults(folder)
     for fault in faults:
         say(fault)

@@ -1,8 +1,10 @@
 """Live progress on standard error: a bar on a terminal, and a line now and then elsewhere."""
 
+import os
 import time
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
+from pathlib import Path
 from typing import Any
 
 from rich.console import Console, Group
@@ -49,9 +51,18 @@ def _bar(done: int, total: int | None, headline: str) -> Table:
     return bar
 
 
+class LastingConsole(Console):
+    """A reader that goes away, such as `head` or a killed `tee`, must not end a grid."""
+
+    def on_broken_pipe(self) -> None:
+        self.quiet = True
+        with Path(os.devnull).open("w") as nowhere:
+            os.dup2(nowhere.fileno(), self.file.fileno())
+
+
 class Watcher(Observer, AbstractContextManager["Watcher"]):
     def __init__(self) -> None:
-        self.console = Console(stderr=True, highlight=False)
+        self.console = LastingConsole(stderr=True, highlight=False)
         self.live = Live(
             console=self.console, auto_refresh=False, transient=True, redirect_stdout=False
         )

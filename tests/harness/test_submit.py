@@ -70,6 +70,16 @@ def test_a_laptop_run_stays_on_loopback(tmp_path):
     assert not (tmp_path / "outside").exists(), (tmp_path / "outside").read_text()
 
 
+def test_a_grid_goes_on_when_nobody_reads_its_output(tmp_path):
+    write(tmp_path / "grid.toml", RANDOM + PLAIN)
+    with start("submit", "grid.toml", cwd=tmp_path) as submit:
+        submit.stdout.close()
+        submit.stderr.close()
+        assert submit.wait(400) == 0
+    assert len(rows(tmp_path / "results" / "grid")) == 1
+    assert (tmp_path / "results" / "grid" / "report.html").exists()
+
+
 def test_submitting_again_runs_only_what_is_missing(tmp_path):
     awkward = tmp_path / "set" / 'it\'s "a" $(touch here).xml'
     write(tmp_path / "set" / "broken.xml", "<instance>\n<variables>")
