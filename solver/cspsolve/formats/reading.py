@@ -1,10 +1,10 @@
 """Reads an instance, telling its format and its compression from its content."""
 
-import gc
 import re
 from os import PathLike
 from pathlib import Path
 
+from cspsolve.collecting import without_collecting
 from cspsolve.errors import InputError, Unsupported
 from cspsolve.formats.cnf import read_cnf
 from cspsolve.formats.col import read_col
@@ -43,16 +43,11 @@ def read(path: str | PathLike[str], *, colours: int | None = None) -> Problem:
 
 def parse(content: bytes, name: str, *, colours: int | None = None) -> Problem:
     """`name` is what messages call the file. Formats other than graphs ignore `colours`."""
-    # Reading makes many objects and no cycles, so collecting meanwhile only costs time.
-    was_collecting = gc.isenabled()
-    gc.disable()
     try:
-        return _parse_plain(decompress(content, name), name, colours)
+        with without_collecting():
+            return _parse_plain(decompress(content, name), name, colours)
     except RecursionError:
         raise Unsupported(f"{name}: it is nested past the limit of {DEEPEST} deep") from None
-    finally:
-        if was_collecting:
-            gc.enable()
 
 
 def _parse_plain(content: bytes, name: str, colours: int | None) -> Problem:

@@ -1,9 +1,6 @@
 """One kernel, with all that it calls, as a self-contained object file."""
 
 import ctypes
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -13,6 +10,7 @@ from numba.core import callconv
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
+from cspsolve.collecting import without_collecting
 from cspsolve.jit.backend.calls import Unoptimised, lowered
 from cspsolve.jit.backend.memory import WORD, WORD_POINTER
 from cspsolve.jit.backend.spans import Span, make_span
@@ -31,7 +29,7 @@ def load_numba_runtime() -> None:
 def compile_kernel(compiled: Kernel, symbol: str) -> MachineCode:
     parameters = tuple(numba_type(kind) for kind in compiled.signature.parameters)
     tagged = compiled.signature.result is Tagged
-    with global_compiler_lock, _without_collecting():
+    with global_compiler_lock, without_collecting():
         load_numba_runtime()
         body = lowered(compiled, parameters)
         returned = body.signature.return_type
@@ -48,18 +46,6 @@ def compile_kernel(compiled: Kernel, symbol: str) -> MachineCode:
             module.link_in(library._get_module_for_linking(), preserve=True)
     _optimise(module, symbol)
     return MachineCode(target_machine().emit_object(module), _needs_numba(module))
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Numba keeps most of what it makes, so looking for cycles meanwhile only costs time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def _kind_of(returned: Any) -> type:

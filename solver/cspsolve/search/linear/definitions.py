@@ -6,6 +6,7 @@ from itertools import chain
 from cspsolve.search.linear.program import ONE, Form, Program, combined
 
 FEW = 2  # terms in a form, or rows with its column: else the rows would grow too much
+DEFINING = 4  # effort
 
 
 class Definitions:
@@ -25,16 +26,17 @@ class Definitions:
         program = self.program
         uses = Counter(chain.from_iterable(form for form, _, _ in program.rows))
         used: set[int] = set()  # by the forms so far
-        rows = [(combined((1, value), (-1, form)), 0, 0) for value, form in self.equations]
-        for k, (value, form) in enumerate(self.equations):
-            (j,), form = value.keys() - {ONE}, self.expand(form)
+        rows = []
+        for value, given in self.equations:
+            (j,), form = value.keys() - {ONE}, self.expand(given)
             is_free = j not in used and j not in form and j not in self.forms
             if is_free and abs(value[j]) == 1 and min(uses[j], len(form.keys() - {ONE})) <= FEW:
-                self.forms[j] = combined(
-                    (value[j], form), (-value[j] * value.get(ONE, 0), {ONE: 1})
-                )
+                sign, offset = value[j], value.get(ONE, 0)
+                self.forms[j] = combined((sign, form), (-sign * offset, {ONE: 1}))
                 used.update(form)
-                rows[k] = {}, 0, 0
+                program.effort += DEFINING
+            else:
+                rows.append((combined((1, value), (-1, given)), 0, 0))
         is_touched = [not self.forms.keys().isdisjoint(form) for form, _, _ in program.rows]
         rows += [row for row, touched in zip(program.rows, is_touched, strict=True) if touched]
         program.keep_rows(i for i, touched in enumerate(is_touched) if not touched)
